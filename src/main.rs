@@ -1,1 +1,5 @@
-fn main(){}
+//! The command line, which also opens the window.
+
+fn main() -> std::process::ExitCode {
+    panelwright::main()
+}

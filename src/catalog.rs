@@ -1,0 +1,141 @@
+//! Where maps come from: built into the program, in the user's folder, or at a path.
+
+use crate::failure::{Failure, Result};
+use crate::files::{self, Home, MEGABYTE};
+use crate::map::{self, DeviceMap, SourceText};
+use include_dir::{Dir, include_dir};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::SystemTime;
+
+static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/device-maps");
+const SIZE_LIMIT: u64 = 16 * MEGABYTE;
+
+pub const BUILT_IN: [&str; 10] = [
+    "gm100x",
+    "gc4k",
+    "gc4k-e",
+    "gcu-5k",
+    "btb-ats-standard",
+    "btb-ats-24ag",
+    "btb-ats-nfpa",
+    "mc220",
+    "ds6",
+    "remote-display",
+];
+
+pub fn built_in_file(name: &str) -> Option<SourceText> {
+    Some(SourceText { name: name.to_owned(), text: FILES.get_file(name)?.contents_utf8()?.to_owned() })
+}
+
+fn part_names(name: &str) -> [String; 2] {
+    [format!("{name}.ron"), format!("parts/{name}.ron")]
+}
+
+fn built_in_part(name: &str) -> Option<SourceText> {
+    part_names(name).iter().find_map(|name| built_in_file(name))
+}
+
+/// Each is parsed when it is first needed, which keeps start-up short.
+pub fn built_in(id: &str) -> Option<Result<Arc<DeviceMap>>> {
+    static LOADED: [OnceLock<Result<Arc<DeviceMap>>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
+    let slot = &LOADED[BUILT_IN.iter().position(|known| *known == id)?];
+    if let Some(loaded) = slot.get() {
+        return Some(loaded.clone());
+    }
+    let source = built_in_part(id)?;
+    Some(slot.get_or_init(|| map::load(source, &|name| Ok(built_in_part(name))).map(Arc::new)).clone())
+}
+
+pub fn read_source(path: &Path) -> Result<SourceText> {
+    Ok(SourceText { name: path.display().to_string(), text: files::read_text(path, SIZE_LIMIT)? })
+}
+
+pub fn load_file(path: &Path) -> Result<Arc<DeviceMap>> {
+    load_text(read_source(path)?, path)
+}
+
+/// Loads a map's text as if it were the file at `path`.
+pub fn load_text(source: SourceText, path: &Path) -> Result<Arc<DeviceMap>> {
+    let find_part = |name: &str| {
+        let beside = part_names(name)
+            .map(|name| path.with_file_name("").join(name))
+            .into_iter()
+            .find(|part| part.is_file() && part != path);
+        beside.map_or_else(|| Ok(built_in_part(name)), |part| read_source(&part).map(Some))
+    };
+    map::load(source, &find_part).map(Arc::new)
+}
+
+/// The built-in maps, and the user's as they were when the folder was read.
+#[derive(Clone, Default)]
+pub struct Catalog {
+    pub user_maps: Vec<(PathBuf, Arc<DeviceMap>)>,
+    pub mistakes: Vec<Failure>,
+}
+
+impl Catalog {
+    pub fn read(home: &Home) -> Self {
+        let mut catalog = Self::default();
+        for (path, ..) in folder_state(home).into_iter().filter(|(path, ..)| path.parent() == Some(&home.maps())) {
+            match load_file(&path) {
+                Ok(map) if catalog.has(&map.id) => {
+                    catalog.mistakes.push(bad_input!(
+                        "{path} has the id {id}, which another map has. Give it its own.",
+                        path = path.display(),
+                        id = map.id
+                    ));
+                }
+                Ok(map) => catalog.user_maps.push((path, map)),
+                Err(mistake) => catalog.mistakes.push(mistake),
+            }
+        }
+        catalog
+    }
+
+    pub fn has(&self, id: &str) -> bool {
+        BUILT_IN.contains(&id) || self.path_of(id).is_some()
+    }
+
+    pub fn path_of(&self, id: &str) -> Option<&Path> {
+        self.user_maps.iter().find(|(_, map)| map.id == id).map(|(path, _)| path.as_path())
+    }
+
+    pub fn all(&self) -> Vec<Arc<DeviceMap>> {
+        BUILT_IN
+            .iter()
+            .filter_map(|id| built_in(id)?.ok())
+            .chain(self.user_maps.iter().map(|(_, map)| Arc::clone(map)))
+            .collect()
+    }
+
+    pub fn by_id(&self, id: &str) -> Result<Arc<DeviceMap>> {
+        let own = || self.user_maps.iter().find(|(_, map)| map.id == id).map(|(_, map)| Ok(Arc::clone(map)));
+        built_in(&id.to_lowercase()).or_else(own).unwrap_or_else(|| {
+            let known =
+                crate::text::list(BUILT_IN.into_iter().chain(self.user_maps.iter().map(|(_, map)| map.id.as_str())));
+            let unknown = say!("There is no map “{id}”. The maps are: {known}.", id = crate::text::excerpt(id), known);
+            Err(Failure::Input(
+                self.mistakes
+                    .iter()
+                    .fold(unknown, |all, mistake| crate::text::Text::join([&all, mistake.text()], "\n")),
+            ))
+        })
+    }
+
+    /// By id, or by the path of a file.
+    pub fn find(&self, name: &str) -> Result<Arc<DeviceMap>> {
+        let is_path = name.to_lowercase().ends_with(".ron") || name.contains(['/', '\\']);
+        if is_path { load_file(Path::new(name)) } else { self.by_id(name) }
+    }
+}
+
+/// The user's map files with their sizes and times: when this changes, the catalog is out of date.
+pub fn folder_state(home: &Home) -> Vec<(PathBuf, u64, Option<SystemTime>)> {
+    let entries = [home.maps(), home.maps().join("parts")].into_iter().flat_map(std::fs::read_dir).flatten().flatten();
+    let maps = entries.map(|entry| entry.path()).filter(|path| files::has_extension(path, "ron"));
+    let mut state: Vec<_> =
+        maps.filter_map(|path| path.metadata().ok().map(|file| (path, file.len(), file.modified().ok()))).collect();
+    state.sort();
+    state
+}

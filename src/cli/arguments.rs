@@ -1,0 +1,320 @@
+//! The command line's words. `docs/command-line.md` is the contract that they keep.
+
+use crate::import::{FactorUse, LimitsIn, Notation};
+use crate::link::Address;
+use crate::map::ByteOrder;
+use crate::modbus::Table;
+use crate::serial_line::Framing;
+use crate::trend::DateOrder;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Commission Modbus alarm panels, generators, transfer switches, thermostats and meters.
+///
+/// With no command it opens the window. A DEVICE is UNIT:MAP, such as 1:gm100x.
+#[derive(Parser)]
+#[command(name = "panelwright", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    /// A site, a parameter set, a recording or a map to open in the window
+    pub file: Option<PathBuf>,
+    /// Open the window on a simulated site
+    #[arg(long)]
+    pub demo: bool,
+    /// Draw with this renderer only
+    #[arg(long, value_enum)]
+    pub renderer: Option<Renderer>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Renderer {
+    Opengl,
+    Wgpu,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the serial ports
+    Ports,
+    /// List the known maps, or one map's points
+    Maps {
+        /// A map's id, or the path of a .ron map
+        map: Option<String>,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Read every point of a device, or those named
+    Read {
+        #[command(flatten)]
+        target: Target,
+        #[arg(value_name = "KEY")]
+        keys: Vec<String>,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Check, write and read back values
+    Write {
+        #[command(flatten)]
+        target: Target,
+        #[arg(required = true, value_name = "KEY=VALUE")]
+        assignments: Vec<String>,
+        #[command(flatten)]
+        consent: Consent,
+    },
+    /// Save a device's settings as a parameter set
+    Save {
+        #[command(flatten)]
+        target: Target,
+        file: PathBuf,
+    },
+    /// Compare a device with a parameter set, or two sets. The word "factory" stands for the factory values
+    #[command(override_usage = "panelwright diff [OPTIONS] LINK DEVICE FILE\n       panelwright diff FILE FILE")]
+    Diff {
+        #[arg(num_args = 2..=3, required = true, value_name = "WHAT")]
+        sides: Vec<String>,
+        #[command(flatten)]
+        options: LinkOptions,
+    },
+    /// Write what differs from a parameter set, after taking a backup
+    Restore {
+        #[command(flatten)]
+        target: Target,
+        file: PathBuf,
+        #[command(flatten)]
+        consent: Consent,
+        /// Also write the unit id, baud rate and IP address
+        #[arg(long)]
+        with_link_settings: bool,
+    },
+    /// Restore one set to many devices, never their link settings
+    Clone {
+        #[command(flatten)]
+        targets: Targets,
+        /// The parameter set
+        #[arg(long, value_name = "FILE")]
+        from: PathBuf,
+        #[command(flatten)]
+        consent: Consent,
+    },
+    /// Put back a device's last change of settings
+    Undo {
+        #[command(flatten)]
+        target: Target,
+        #[command(flatten)]
+        consent: Consent,
+    },
+    /// List the latest writes
+    Journal,
+    /// Record readings to a CSV file
+    Log(Log),
+    /// Sum up a recording, or export it as CSV or SVG
+    Recording {
+        file: PathBuf,
+        /// How to read a date such as 01/02/2026
+        #[arg(long, value_enum)]
+        dates: Option<DateOrder>,
+        /// A .csv or .svg file to write
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+    /// Find the devices on a link, by reading only
+    Scan(Scan),
+    /// Read registers by their address on the wire, with no map
+    Raw {
+        link: Address,
+        unit: String,
+        table: Table,
+        /// From 0, decimal or 0x hex
+        address: String,
+        #[arg(default_value = "1")]
+        count: String,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        options: LinkOptions,
+    },
+    /// Write a commissioning report as one HTML file
+    Report {
+        #[command(flatten)]
+        targets: Targets,
+        #[arg(long, value_name = "FILE.html")]
+        out: PathBuf,
+        /// The site's name
+        #[arg(long, value_name = "NAME", default_value = "")]
+        site: String,
+    },
+    /// Make a map from a register list in CSV, TSV or xlsx
+    Import(Import),
+    /// Serve simulated devices to another master
+    Simulate {
+        #[arg(required = true, value_name = "DEVICE")]
+        devices: Vec<String>,
+        /// tcp://127.0.0.1:PORT, rtu+tcp://127.0.0.1:PORT, pty, or a serial port
+        #[arg(long)]
+        listen: String,
+        #[command(flatten)]
+        options: LinkOptions,
+    },
+    /// Print a shell's completions
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    Man { folder: PathBuf },
+}
+
+#[derive(Args)]
+pub struct Target {
+    /// A serial port, tcp://host[:port], rtu+tcp://host:port, or demo
+    pub link: Address,
+    /// UNIT:MAP, such as 1:gm100x
+    pub device: String,
+    #[command(flatten)]
+    pub options: LinkOptions,
+}
+
+#[derive(Args)]
+pub struct Targets {
+    /// A serial port, tcp://host[:port], rtu+tcp://host:port, or demo
+    pub link: Address,
+    /// UNIT:MAP, such as 1:gm100x
+    #[arg(required = true, value_name = "DEVICE")]
+    pub devices: Vec<String>,
+    #[command(flatten)]
+    pub options: LinkOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Link options")]
+pub struct LinkOptions {
+    /// [default: the first map's factory setting]
+    #[arg(long)]
+    pub baud: Option<u32>,
+    /// Such as 8N1 [default: the first map's factory setting]
+    #[arg(long)]
+    pub framing: Option<Framing>,
+    /// How long a device may think, in seconds [default: 0.5]
+    #[arg(long, value_name = "S", value_parser = timeout)]
+    pub timeout: Option<Duration>,
+    /// How often a read is asked again [default: 2]
+    #[arg(long, value_name = "N")]
+    pub retries: Option<u8>,
+    /// More silence before each request, in milliseconds
+    #[arg(long, value_name = "MS", default_value_t = 0)]
+    pub extra_silence: u16,
+    /// The manual's number for address 0 [default: found by reading, or the map's]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(0..=1))]
+    pub base: Option<u32>,
+    /// [default: found by reading, or the map's]
+    #[arg(long, value_enum)]
+    pub word_order: Option<WordOrder>,
+}
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = None)]
+pub struct Consent {
+    /// Agree to what the window would ask about
+    #[arg(long)]
+    pub yes: bool,
+    /// Print the plan, and write nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+#[derive(Args)]
+pub struct Log {
+    /// It must not exist yet
+    #[arg(long, value_name = "FILE.csv")]
+    pub out: PathBuf,
+    /// Seconds between rows; 0 is as fast as the bus allows
+    #[arg(long, value_name = "S", default_value = "1", value_parser = seconds)]
+    pub interval: Duration,
+    /// Seconds to record [default: until Ctrl-C]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    pub duration: Option<Duration>,
+    /// A point to record [default: all numeric readings]
+    #[arg(long = "point", value_name = "KEY")]
+    pub points: Vec<String>,
+    #[command(flatten)]
+    pub targets: Targets,
+}
+
+#[derive(Args)]
+pub struct Scan {
+    pub link: Address,
+    /// Such as 1-12,20
+    #[arg(long, default_value = "1-247")]
+    pub units: String,
+    #[arg(long, value_delimiter = ',', default_value = "9600,19200,38400")]
+    pub baud: Vec<u32>,
+    /// Such as 8N1,8E1
+    #[arg(long, value_delimiter = ',', default_value = "8N1")]
+    pub framing: Vec<Framing>,
+    /// How long to wait for each unit, in seconds [default: 0.046, or 0.15 on a network]
+    #[arg(long, value_name = "S", value_parser = timeout)]
+    pub timeout: Option<Duration>,
+    /// Wait 0.5 s for each unit
+    #[arg(long)]
+    pub slow: bool,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Import {
+    pub list: PathBuf,
+    /// It must not exist yet
+    #[arg(long, value_name = "MAP.ron")]
+    pub out: PathBuf,
+    /// The list's number for address 0 on the wire
+    #[arg(long, value_parser = clap::value_parser!(u32).range(0..=1))]
+    pub base: Option<u32>,
+    /// The table of the rows that name none
+    #[arg(long, value_enum)]
+    pub table: Option<Table>,
+    #[arg(long, value_enum)]
+    pub word_order: Option<WordOrder>,
+    /// What a bare factor does to the register's number
+    #[arg(long, value_enum)]
+    pub factor: Option<FactorUse>,
+    /// How addresses such as 46001 are meant
+    #[arg(long, value_enum)]
+    pub addresses: Option<Notation>,
+    /// How limits are meant
+    #[arg(long, value_enum)]
+    pub limits: Option<LimitsIn>,
+    /// Make writable rows settings, except those named like a command or a link setting
+    #[arg(long)]
+    pub settings: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum WordOrder {
+    HighFirst,
+    LowFirst,
+    Badc,
+    Dcba,
+}
+
+impl From<WordOrder> for ByteOrder {
+    fn from(order: WordOrder) -> Self {
+        Self::ALL[order as usize]
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    const TEN_YEARS: f64 = 3.2e8;
+    let seconds = text.replace(',', ".").parse::<f64>().ok().filter(|seconds| (0.0..TEN_YEARS).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or_else(|| "give a number of seconds, such as 0.5".into())
+}
+
+fn timeout(text: &str) -> Result<Duration, String> {
+    seconds(text)
+        .ok()
+        .filter(|timeout| (1..=600_000).contains(&timeout.as_millis()))
+        .ok_or_else(|| "give 0.001 to 600 seconds".into())
+}

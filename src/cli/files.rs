@@ -1,0 +1,124 @@
+//! The commands that make or compare files: `save`, `diff`, `report` and `import`.
+
+use super::arguments::{Import, LinkOptions, Target, Targets};
+use super::connection::{Connection, find_map};
+use super::print_table;
+use crate::failure::{Failure, Result};
+use crate::files;
+use crate::import::{Options, Sheet, Skipped};
+use crate::map::{DeviceMap, Role};
+use crate::report::{self, Subject};
+use crate::sets::{self, Difference, ParameterSet};
+use crate::site::SiteDevice;
+use crate::worker::Readout;
+use std::path::Path;
+use std::sync::Arc;
+
+/// The device's settings, and why they are not all there if they are not.
+fn read_set(connection: &Connection) -> Result<(ParameterSet, Option<Failure>)> {
+    let (id, device) = connection.first();
+    let Readout { snapshot, failure } = connection.read(id, device.map.ids_where(|point| point.role.is_stored()))?;
+    let set = ParameterSet::of_device(
+        &device.map,
+        &snapshot.image,
+        &connection.address,
+        device.unit,
+        snapshot.identity.as_ref(),
+    );
+    Ok((set, sets::shortfall(&device.map, &snapshot.image, failure)))
+}
+
+pub fn save(target: &Target, file: &Path) -> Result<()> {
+    let connection = Connection::to_one(target)?;
+    let (set, shortfall) = read_set(&connection)?;
+    set.save_unless_short(file, shortfall)?;
+    out!("Saved {} settings to {}", set.values.len(), file.display());
+    Ok(())
+}
+
+fn is_factory(side: &str) -> bool {
+    side == "factory" && !Path::new(side).is_file()
+}
+
+fn side_for(side: &str, map: &Arc<DeviceMap>) -> Result<ParameterSet> {
+    if is_factory(side) { Ok(ParameterSet::factory(map)) } else { ParameterSet::load_for(side.as_ref(), map) }
+}
+
+/// Says whether any setting differs. Link settings are shown, but do not count.
+pub fn diff(sides: &[String], options: LinkOptions) -> Result<bool> {
+    let (left, right, shortfall) = match sides {
+        [link, device, file] => {
+            let connection = Connection::to_one(&Target { link: link.parse()?, device: device.clone(), options })?;
+            let right = side_for(file, &connection.first().1.map)?;
+            let (left, shortfall) = read_set(&connection)?;
+            (left, right, shortfall)
+        }
+        _ => {
+            let [left, right] = [0, 1].map(|side| sides.get(side).map_or("", String::as_str));
+            let map = ParameterSet::load(if is_factory(left) { right } else { left }.as_ref(), find_map)?.map;
+            (side_for(left, &map)?, side_for(right, &map)?, None)
+        }
+    };
+    let differences = left.differences(&right);
+    let row = |Difference { point, left: a, right: b }: &Difference| {
+        let point = &left.map[*point];
+        vec![
+            point.key.clone(),
+            a.to_string(),
+            b.to_string(),
+            format!("{}{}", point.label, if point.role == Role::Link { " (link setting)" } else { "" }),
+        ]
+    };
+    if !differences.is_empty() {
+        let heading = std::iter::once("key".into()).chain(sides[sides.len() - 2..].iter().cloned()).collect();
+        print_table(&std::iter::once(heading).chain(differences.iter().map(row)).collect::<Vec<_>>());
+    }
+    shortfall.map_or(Ok(()), Err)?;
+    left.uncompared(&right).inspect(|note| out!("{note}"));
+    let differs = differences.iter().any(|difference| left.map[difference.point].role == Role::Setting);
+    if !differs {
+        out!("No settings differ.");
+    }
+    Ok(differs)
+}
+
+pub fn report(targets: &Targets, out: &Path, site: &str) -> Result<()> {
+    let connection = Connection::to_all(targets)?;
+    let mut subjects = Vec::new();
+    for (id, config) in connection.each() {
+        let Readout { snapshot, failure } = connection.read(id, report::points(&config.map))?;
+        subjects.push(Subject {
+            device: SiteDevice::new(config.unit, &config.map.id, ""),
+            link: connection.address.to_string(),
+            snapshot,
+            failure,
+        });
+    }
+    // A report of nothing must not replace a good one.
+    if subjects.iter().any(|subject| subject.failure.is_none() || !subject.snapshot.image.is_empty()) {
+        files::replace(out, report::render(site, &subjects, &[])?.as_bytes())?;
+        out!("Wrote {}", out.display());
+    }
+    subjects.into_iter().find_map(|subject| subject.failure).map_or(Ok(()), Err)
+}
+
+pub fn import(arguments: &Import) -> Result<()> {
+    let Import { list, out, base, table, word_order, factor, addresses, limits, settings } = arguments;
+    let order = word_order.map(Into::into);
+    let options = Options {
+        base: *base,
+        table: *table,
+        order,
+        factor: *factor,
+        notation: *addresses,
+        limits: *limits,
+        settings: *settings,
+        ..Options::default()
+    };
+    let imported = Sheet::read(list)?.import(&out.file_stem().unwrap_or_default().to_string_lossy(), &options)?;
+    files::create(out, imported.text.as_bytes())?;
+    imported.assumptions.iter().for_each(|assumption| out!("Assumed: {assumption}"));
+    imported.skipped.iter().for_each(|Skipped { line, text, why }| out!("Skipped line {line} ({text}): {why}"));
+    out!("Wrote {} points to {}", imported.map.points.len(), out.display());
+    Ok(())
+}

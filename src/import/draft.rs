@@ -1,0 +1,149 @@
+//! A point in the making, and the RON that it becomes.
+
+use crate::failure::Result;
+use crate::files::ron::quoted;
+use crate::map::{ByteOrder, FORMAT, Kind, Role};
+use crate::modbus::{Block, Table};
+use crate::text::{Language, list};
+use rust_decimal::Decimal;
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug)]
+pub struct Draft {
+    pub key: String,
+    pub label: String,
+    pub group: Option<String>,
+    pub table: Table,
+    /// As the map counts.
+    pub at: u32,
+    pub role: Role,
+    pub kind: Kind,
+    pub bits: Option<(u8, u8)>,
+    pub order: Option<ByteOrder>,
+    pub scale: Decimal,
+    pub offset: Decimal,
+    pub unit: String,
+    pub range: Option<(Decimal, Decimal)>,
+    pub choices: BTreeMap<i64, String>,
+    pub factory: Option<Decimal>,
+    pub note: String,
+}
+
+/// A name in the letters that a key may have. It is empty where the name has none of them.
+pub fn slug(name: &str) -> String {
+    let lower = name.to_lowercase();
+    let words: Vec<&str> = lower.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    words.join("_").chars().take(60).collect()
+}
+
+impl Draft {
+    pub fn new(label: &str, table: Table, at: u32, kind: Kind) -> Self {
+        let key = Some(slug(label))
+            .filter(|key| key.contains(|c: char| c.is_ascii_alphabetic()) && label.chars().all(|c| c < '\u{2E80}'));
+        let (group, role, bits, order, offset, unit, range, choices, factory, note) = Default::default();
+        let key = key.unwrap_or_else(|| format!("{}_{at}", table.name()));
+        Self {
+            key,
+            label: label.into(),
+            group,
+            table,
+            at,
+            role,
+            kind,
+            bits,
+            order,
+            scale: Decimal::ONE,
+            offset,
+            unit,
+            range,
+            choices,
+            factory,
+            note,
+        }
+    }
+
+    /// Whether a value is a whole number of steps that fits its registers.
+    pub fn can_hold(&self, value: Decimal) -> bool {
+        let width = self.bits.map_or(16 * self.kind.registers(), |(first, last)| u16::from(last - first) + 1);
+        let steps = value.checked_sub(self.offset).and_then(|rest| rest.checked_div(self.scale));
+        match (self.kind, steps) {
+            (Kind::F32 | Kind::F64, Some(steps)) => steps.normalize().mantissa().abs() < 1_000_000,
+            (kind, Some(steps)) => {
+                let (low, high) = kind.limits(width.into());
+                steps.is_integer() && (low.into()..=high.into()).contains(&steps)
+            }
+            (_, None) => false,
+        }
+    }
+
+    fn to_ron(&self) -> String {
+        let number = |number: Decimal| number.round_sf(15).unwrap_or(number).normalize();
+        let choices = list(self.choices.iter().map(|(value, label)| format!("{value}: {}", quoted(label))));
+        let fields = [
+            Some(format!(
+                "key: {}, label: {}, table: {:?}, at: {}",
+                quoted(&self.key),
+                quoted(&self.label),
+                self.table,
+                self.at
+            )),
+            (self.role != Role::Reading).then(|| format!("role: {:?}", self.role)),
+            (self.kind != Kind::U16 && !self.table.holds_bits()).then(|| format!("type: {:?}", self.kind)),
+            self.bits.map(
+                |(first, last)| {
+                    if first == last { format!("bit: {first}") } else { format!("bits: ({first}, {last})") }
+                },
+            ),
+            self.order.filter(|_| self.kind.registers() > 1).map(|order| format!("order: {}", order.name())),
+            (self.scale != Decimal::ONE).then(|| format!("scale: {}", number(self.scale))),
+            (!self.offset.is_zero()).then(|| format!("offset: {}", number(self.offset))),
+            (!self.unit.is_empty()).then(|| format!("unit: {}", quoted(&self.unit))),
+            self.range.map(|(low, high)| format!("range: ({}, {})", number(low), number(high))),
+            (!choices.is_empty()).then(|| format!("choices: {{{choices}}}")),
+            self.factory.map(|factory| format!("factory: {}", number(factory))),
+            (!self.note.is_empty()).then(|| format!("note: {}", quoted(&self.note))),
+        ];
+        format!("            ({}),\n", list(fields.into_iter().flatten()))
+    }
+
+    fn group_title(&self) -> String {
+        let in_language = |language: Language| quoted(language.during(|| self.table.label()));
+        self.group.as_deref().map_or_else(
+            || format!("({}, {})", in_language(Language::English), in_language(Language::TraditionalChinese)),
+            quoted,
+        )
+    }
+}
+
+fn groups(drafts: &[Draft]) -> String {
+    let together = |a: &Draft, b: &Draft| a.group == b.group && (a.group.is_some() || a.table == b.table);
+    let group = |run: &[Draft]| {
+        format!(
+            "        (title: {}, points: [\n{}        ]),\n",
+            run[0].group_title(),
+            run.iter().map(Draft::to_ron).collect::<String>()
+        )
+    };
+    drafts.chunk_by(together).map(group).collect()
+}
+
+pub fn map_text(id: &str, name: &str, include: Option<&str>, drafts: &[Draft], reserved: &[Block]) -> String {
+    let include = include.map(|map| format!("    include: [{}],\n", quoted(map))).unwrap_or_default();
+    let reserved = list(reserved.iter().map(|block| format!("({:?}, {}, {})", block.table, block.start, block.last)));
+    let reserved = if reserved.is_empty() { reserved } else { format!("    reserved: [{reserved}],\n") };
+    format!(
+        "(\n    format: {FORMAT},\n    id: {},\n    name: {},\n{include}{reserved}    groups: [\n{}    ],\n)\n",
+        quoted(id),
+        quoted(name),
+        groups(drafts)
+    )
+}
+
+/// Adds a point to a map's text, and leaves the rest as its author wrote it.
+pub fn add_to_map(text: &str, draft: &Draft) -> Result<String> {
+    let opening = pattern!(r"(?m)^[^/\n]*\bgroups\s*:\s*\[")
+        .find(text)
+        .ok_or_else(|| bad_input!("The map has no `groups` of its own. Add `groups: [],` to its file."))?;
+    let (head, tail) = text.split_at(opening.end());
+    Ok(format!("{head}\n{}{}", groups(std::slice::from_ref(draft)), tail.trim_start_matches('\n')))
+}

@@ -1,0 +1,184 @@
+//! A list as rows of cells, from text with any separator or from a workbook.
+
+use super::columns;
+use crate::failure::Result;
+use crate::files::{self, MEGABYTE, encoding};
+use crate::text::{Text, excerpt};
+use calamine::{Data, Reader, Xlsx};
+use std::io::Cursor;
+use std::path::Path;
+
+const SIZE_LIMIT: u64 = 16 * MEGABYTE;
+const UNPACKED_LIMIT: u64 = 128 * MEGABYTE;
+pub const ROW_LIMIT: usize = 50_000;
+/// Cells further right are ignored.
+const COLUMN_LIMIT: usize = 64;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub line: usize,
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    fn new<'a>(line: usize, cells: impl IntoIterator<Item = &'a str>) -> Option<Self> {
+        let tidy = |cell: &str| cell.trim().trim_start_matches('\'').replace('\u{a0}', " ");
+        let mut cells: Vec<String> = cells.into_iter().take(COLUMN_LIMIT).map(tidy).collect();
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
+        Some(Self { line, cells })
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    pub fn text(&self) -> String {
+        excerpt(&self.filled().collect::<Vec<_>>().join(" | "))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    pub name: String,
+    pub heading: Option<Row>,
+    /// No row is blank. Those above the heading are included, since a title may name the table.
+    pub rows: Vec<Row>,
+    pub notes: Vec<Text>,
+}
+
+impl Sheet {
+    pub fn read(path: &Path) -> Result<Self> {
+        let (name, bytes) = (path.display().to_string(), files::read_bytes(path, SIZE_LIMIT)?);
+        if bytes.starts_with(b"PK\x03\x04") {
+            return Self::of_workbook(&name, &bytes).map_err(|failure| failure.found_in(&name));
+        }
+        if bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0]) || bytes.starts_with(b"%PDF") {
+            return Err(bad_input!(
+                "{name} is an old Excel file or a PDF. Save it as xlsx or CSV, or paste its table.",
+                name
+            ));
+        }
+        let (text, encoding) = encoding::decode(&bytes);
+        let mut sheet = Self::of_text(&name, &text)?;
+        if ![encoding_rs::UTF_8, encoding_rs::UTF_16LE, encoding_rs::UTF_16BE].contains(&encoding) {
+            sheet.notes.push(say!(
+                "The text was read as {encoding}. If names look wrong, save the list as UTF-8.",
+                encoding = encoding.name()
+            ));
+        }
+        Ok(sheet)
+    }
+
+    pub fn of_text(name: &str, text: &str) -> Result<Self> {
+        if text.len() as u64 > SIZE_LIMIT {
+            return Err(files::too_large(name.as_ref(), SIZE_LIMIT));
+        }
+        let start = &text[..text.floor_char_boundary(64 * 1024)];
+        let aligned = pattern!(r" {2,}");
+        // The right separator gives the most rows of one width.
+        let regularity = |rows: Vec<Row>| {
+            let mut by_width = [0_usize; COLUMN_LIMIT + 1];
+            rows.iter().for_each(|row| by_width[row.cells.len()] += 1);
+            let has_heading = columns::find_heading(&rows).is_some();
+            (has_heading, (2..=COLUMN_LIMIT).map(|width| by_width[width] * width.min(4)).sum::<usize>())
+        };
+        let best =
+            [b',', b'|', b';', b'\t'].into_iter().map(|mark| (regularity(split(start, mark).collect()), mark)).max();
+        let rows = match best {
+            Some(((_, 1..), mark)) => split(text, mark).take(ROW_LIMIT + 1).collect(),
+            _ => split(&aligned.replace_all(text, "\t"), b'\t').take(ROW_LIMIT + 1).collect(),
+        };
+        Self::of_rows(name, rows, Vec::new()).map_err(|failure| failure.found_in(name))
+    }
+
+    fn of_rows(name: &str, rows: Vec<Row>, notes: Vec<Text>) -> Result<Self> {
+        if rows.len() > ROW_LIMIT {
+            return Err(too_many_rows());
+        }
+        let heading = columns::find_heading(&rows).cloned();
+        let is_rule = |row: &Row| {
+            row.filled().all(|cell| cell.chars().all(|c| "-:=+".contains(c))) || row.cell(0).starts_with("sep=")
+        };
+        let rows = rows
+            .into_iter()
+            .filter(|row| !is_rule(row) && heading.as_ref().is_none_or(|heading| heading.cells != row.cells))
+            .collect();
+        Ok(Self { name: name.to_owned(), heading, rows, notes })
+    }
+
+    /// Takes the longest worksheet that has a heading, and every other with the same one.
+    fn of_workbook(name: &str, bytes: &[u8]) -> Result<Self> {
+        let damaged = |error: &dyn std::fmt::Display| {
+            bad_input!("The workbook cannot be read ({error}). Save it again as xlsx or CSV.", error)
+        };
+        let archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
+        if archive.decompressed_size().is_some_and(|size| size > UNPACKED_LIMIT.into()) {
+            return Err(files::too_large(name.as_ref(), UNPACKED_LIMIT));
+        }
+        let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
+        let (mut worksheets, mut row_count) = (Vec::new(), 0);
+        for title in workbook.sheet_names() {
+            let Ok(mut cells) = workbook.worksheet_cells_reader(&title) else { continue };
+            let mut grid = std::collections::BTreeMap::<u32, Vec<String>>::new();
+            while let Some(cell) = cells.next_cell().map_err(|error| damaged(&error))? {
+                let ((row, column), text) = (cell.get_position(), Data::from(cell.get_value().clone()).to_string());
+                if (column as usize) < COLUMN_LIMIT && !text.is_empty() {
+                    let row = grid.entry(row).or_default();
+                    row.resize(row.len().max(column as usize + 1), String::new());
+                    row[column as usize] = text;
+                }
+                if row_count + grid.len() > ROW_LIMIT {
+                    return Err(too_many_rows());
+                }
+            }
+            row_count += grid.len();
+            let rows: Vec<Row> = grid
+                .iter()
+                .filter_map(|(row, cells)| Row::new(*row as usize + 1, cells.iter().map(String::as_str)))
+                .collect();
+            worksheets.push((title, columns::find_heading(&rows).map(|heading| heading.cells.clone()), rows));
+        }
+        worksheets.retain(|(_, _, rows)| !rows.is_empty());
+        let main = worksheets
+            .iter()
+            .max_by_key(|(_, heading, rows)| (heading.is_some(), rows.len()))
+            .and_then(|(_, heading, _)| heading.clone());
+        let (mut all_rows, mut notes, has_several) = (Vec::new(), Vec::new(), worksheets.len() > 1);
+        for (title, heading, rows) in worksheets {
+            if heading == main {
+                let is_telling = has_several || super::cells::table_in_title(&title).is_some();
+                all_rows.extend(Row::new(0, [title.as_str()]).filter(|_| is_telling).into_iter().chain(rows));
+            } else {
+                notes.push(say!(
+                    "The worksheet “{title}” has other columns, and was left out. Save it as CSV to import it.",
+                    title
+                ));
+            }
+        }
+        Self::of_rows(name, all_rows, notes)
+    }
+}
+
+fn too_many_rows() -> crate::failure::Failure {
+    bad_input!("It has more than the limit of {limit} rows. Import one part at a time.", limit = ROW_LIMIT)
+}
+
+fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
+    let reader =
+        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    reader.into_records().map_while(|record| record.ok()).filter_map(move |record| {
+        // The reader gives where it began to look, which is before any blank lines.
+        let position = record.position()?;
+        let blank_lines = text
+            .get(position.byte() as usize..)?
+            .bytes()
+            .take_while(|byte| matches!(byte, b'\n' | b'\r'))
+            .filter(|byte| *byte == b'\n')
+            .count();
+        Row::new(position.line() as usize + blank_lines, &record)
+    })
+}

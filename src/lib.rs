@@ -1,0 +1,30 @@
+//! panelwright is a program, not a library. Its executables share this crate, whose whole interface is [`main`].
+
+#[macro_use]
+mod text;
+#[macro_use]
+mod failure;
+
+mod catalog;
+mod cli;
+mod files;
+mod import;
+mod journal;
+mod link;
+mod map;
+mod modbus;
+mod report;
+mod serial_line;
+mod sets;
+mod sim;
+mod site;
+mod sync;
+mod time;
+mod trend;
+mod ui;
+mod worker;
+
+/// Runs the command that the process's arguments name, or the window if they name none.
+pub fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,250 @@
+//! One transaction on a byte stream: silence, deadlines and finding the frame. It knows nothing of devices.
+
+mod address;
+mod diagnosis;
+mod monitor;
+mod rtu;
+pub mod serial;
+mod socket;
+mod tcp;
+
+pub use address::Address;
+pub use monitor::{Direction, Frame, Monitor, UnitHealth};
+
+use crate::modbus::{Reply, Request, Unit};
+use crate::serial_line::Line;
+use crate::sync::Shared;
+use crate::text::Text;
+use crate::time::{Clock, millis};
+use std::io;
+use std::time::Duration;
+
+/// A stream of bytes: a serial port, a socket or the simulator.
+pub trait Wire: Send {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// Appends what has arrived, waiting for the first byte no longer than until `deadline`.
+    fn receive(&mut self, into: &mut Vec<u8>, deadline: Duration) -> io::Result<()>;
+
+    fn set_line(&mut self, _line: Line) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub type Opener = Box<dyn FnMut(&Address, Line) -> Result<Box<dyn Wire>, Text> + Send>;
+
+/// Opens real ports and sockets.
+pub fn system_opener() -> Opener {
+    let mut adapter = serial::Adapter::default();
+    Box::new(move |address, line| match address {
+        Address::Serial(port) => adapter.open(port, line),
+        Address::Tcp(endpoint) | Address::RtuOverTcp(endpoint) => socket::connect(endpoint),
+        Address::Demo => Err(say!("The demo is not running. Start it from the start page.")),
+    })
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Patience {
+    /// How long the device may think. Time on the wire is added.
+    pub timeout: Duration,
+    /// How long after a timeout its reply may still come, and be mistaken for the next.
+    pub late_window: Duration,
+    pub extra_silence: Duration,
+}
+
+impl Patience {
+    pub const DEFAULT_TIMEOUT: Duration = millis(500);
+
+    pub fn of(timeout: Duration) -> Self {
+        Self { timeout, late_window: timeout, extra_silence: Duration::ZERO }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fault {
+    /// The request was not sent.
+    Down(Text),
+    /// The link broke, perhaps after the request had gone out.
+    Lost(Text),
+    Silent,
+    Garbled,
+}
+
+const REOPEN_EVERY: Duration = millis(500);
+const SILENCES_BEFORE_RECONNECT: u32 = 3;
+const LONGEST_RECONNECT_PAUSE: Duration = millis(8000);
+
+/// What one transaction works with.
+struct Exchange<'a> {
+    wire: &'a mut dyn Wire,
+    clock: &'a Clock,
+    monitor: &'a Shared<Monitor>,
+    line: Line,
+    unit: Unit,
+    request: &'a Request,
+    patience: Patience,
+}
+
+pub struct Link {
+    address: Address,
+    line: Line,
+    pub clock: Clock,
+    pub monitor: Shared<Monitor>,
+    opener: Opener,
+    wire: Option<Box<dyn Wire>>,
+    /// Why it would not open, and when to try again.
+    down: Option<(Text, Duration)>,
+    rtu: rtu::Master,
+    tcp: tcp::Master,
+    silences: u32,
+    reconnect_pause: Duration,
+    reconnected_at: Duration,
+}
+
+impl Link {
+    pub fn new(address: Address, line: Line, clock: Clock, opener: Opener) -> Self {
+        Self {
+            address,
+            line,
+            clock,
+            monitor: Shared::default(),
+            opener,
+            wire: None,
+            down: None,
+            rtu: rtu::Master::default(),
+            tcp: tcp::Master::default(),
+            silences: 0,
+            reconnect_pause: Duration::ZERO,
+            reconnected_at: Duration::ZERO,
+        }
+    }
+
+    pub fn address(&self) -> &Address {
+        &self.address
+    }
+
+    pub fn line(&self) -> Line {
+        self.line
+    }
+
+    /// Changes the rate in place, since some adapters fail on a second open.
+    pub fn set_line(&mut self, line: Line) {
+        if line != self.line && self.wire.as_mut().is_some_and(|wire| wire.set_line(line).is_err()) {
+            self.wire = None;
+        }
+        self.line = line;
+    }
+
+    pub fn set_address(&mut self, address: &Address) {
+        if *address != self.address {
+            (self.address, self.wire, self.down) = (address.clone(), None, None);
+        }
+    }
+
+    pub fn trouble(&self) -> Option<&Text> {
+        self.down.as_ref().map(|(why, _)| why)
+    }
+
+    pub fn open(&mut self) -> Result<(), Text> {
+        if self.wire.is_some() {
+            return Ok(());
+        }
+        if let Some((why, _)) = self.down.as_ref().filter(|(_, retry)| self.clock.now() < *retry) {
+            return Err(why.clone());
+        }
+        let opened = self.line.check().and_then(|line| (self.opener)(&self.address, line));
+        self.down = opened.as_ref().err().map(|why| (why.clone(), self.clock.now() + REOPEN_EVERY));
+        self.wire = Some(opened?);
+        self.rtu.restart(self.clock.now());
+        self.tcp.restart();
+        Ok(())
+    }
+
+    /// Until when a unit must not be asked, because an earlier reply may still be on its way.
+    pub fn resting_until(&self, unit: Unit) -> Duration {
+        self.rtu.resting_until(unit)
+    }
+
+    /// Sends a request once. It is never repeated here: only the caller knows whether that is safe.
+    pub fn transact(&mut self, unit: Unit, request: &Request, patience: Patience) -> Result<Reply, Fault> {
+        let mut result = self.exchange(unit, request, patience);
+        // A connection that had closed while idle shows before anything is sent.
+        if matches!(result, Err(Fault::Down(_))) && self.down.is_none() {
+            result = self.exchange(unit, request, patience);
+        }
+        match &result {
+            Ok(_) => (self.silences, self.reconnect_pause) = (0, Duration::ZERO),
+            Err(Fault::Silent | Fault::Garbled) => self.reconnect_if_half_open(),
+            Err(Fault::Down(_) | Fault::Lost(_)) => {}
+        }
+        result
+    }
+
+    fn exchange(&mut self, unit: Unit, request: &Request, patience: Patience) -> Result<Reply, Fault> {
+        self.open().map_err(Fault::Down)?;
+        let Some(wire) = self.wire.as_deref_mut() else { return Err(Fault::Silent) };
+        let mut exchange =
+            Exchange { wire, clock: &self.clock, monitor: &self.monitor, line: self.line, unit, request, patience };
+        let is_tcp = self.address.is_modbus_tcp();
+        let ready = if is_tcp { self.tcp.get_ready(&mut exchange) } else { self.rtu.get_ready(&mut exchange) };
+        if let Err(error) = ready {
+            return Err(Fault::Down(self.broke(&error)));
+        }
+        let answer = if is_tcp { self.tcp.ask(&mut exchange) } else { self.rtu.ask(&mut exchange) };
+        answer.unwrap_or_else(|error| Err(Fault::Lost(self.broke(&error))))
+    }
+
+    fn broke(&mut self, error: &io::Error) -> Text {
+        self.wire = None;
+        let link = &self.address;
+        match error.kind() {
+            io::ErrorKind::InvalidData => {
+                say!("{link} does not speak Modbus TCP. Check the port, or try rtu+tcp:// for a serial gateway.", link)
+            }
+            _ => say!("The link {link} was lost ({error}). Check the cable and the adapter.", link, error),
+        }
+    }
+
+    /// A TCP peer that vanished without a word looks just like a silent unit.
+    fn reconnect_if_half_open(&mut self) {
+        self.silences += 1;
+        let now = self.clock.now();
+        if self.address.endpoint().is_some()
+            && self.silences >= SILENCES_BEFORE_RECONNECT
+            && now >= self.reconnected_at + self.reconnect_pause
+        {
+            (self.wire, self.silences, self.reconnected_at) = (None, 0, now);
+            self.reconnect_pause = (self.reconnect_pause * 2).clamp(millis(1000), LONGEST_RECONNECT_PAUSE);
+        }
+    }
+
+    /// What to tell the user about a fault.
+    pub fn explain(&self, unit: Unit, fault: &Fault) -> Text {
+        let (link, line) = (&self.address, self.line);
+        let symptom = match fault {
+            Fault::Down(why) | Fault::Lost(why) => return why.clone(),
+            Fault::Garbled => {
+                return say!(
+                    "Replies from unit {unit} are garbled. Check the framing and the termination, and that no other device has this id.",
+                    unit
+                );
+            }
+            Fault::Silent if link.is_serial() => {
+                say!(
+                    "Unit {unit} does not answer at {line}. Check its id, baud rate and power, or swap A and B.",
+                    unit,
+                    line
+                )
+            }
+            Fault::Silent => say!(
+                "Unit {unit} does not answer on {link}. Check its id and power, and the gateway's baud rate.",
+                unit,
+                link
+            ),
+        };
+        self.monitor.lock().hint_for_silence(unit).map_or(symptom.clone(), |hint| symptom.then(&hint))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,204 @@
+//! What is known of a device's registers, and the readings that follow from it.
+
+use super::{ByteOrder, DeviceMap, Lookup, Point, Role, Scaling, Severity, Value};
+use crate::modbus::{Block, Place};
+use crate::text::Text;
+use rust_decimal::Decimal;
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Cell {
+    word: u16,
+    /// False once the register has failed to be read, or is no longer polled.
+    fresh: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Image {
+    pub order: ByteOrder,
+    cells: BTreeMap<Place, Cell>,
+}
+
+impl Image {
+    pub fn new(order: ByteOrder) -> Self {
+        Self { order, cells: BTreeMap::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    pub fn store(&mut self, block: Block, words: &[u16]) {
+        self.cells.extend(block.places().zip(words).map(|(place, word)| (place, Cell { word: *word, fresh: true })));
+    }
+
+    pub fn words(&self, block: Block) -> Option<Vec<u16>> {
+        block.places().map(|place| self.cells.get(&place).map(|cell| cell.word)).collect()
+    }
+
+    pub fn is_fresh(&self, block: Block) -> bool {
+        block.places().all(|place| self.cells.get(&place).is_some_and(|cell| cell.fresh))
+    }
+
+    pub fn expire(&mut self, block: Block) {
+        let last = Place { table: block.table, address: block.last };
+        self.cells.range_mut(block.first()..=last).for_each(|(_, cell)| cell.fresh = false);
+    }
+
+    pub fn expire_all_but(&mut self, kept: &[Block]) {
+        for (place, cell) in &mut self.cells {
+            cell.fresh = cell.fresh && kept.iter().any(|block| block.overlaps(Block::single(*place)));
+        }
+    }
+
+    /// Changes a point's registers, taking unknown ones as zero.
+    pub fn edit<T>(&mut self, point: &Point, change: impl FnOnce(&mut [u16]) -> Result<T, Text>) -> Result<T, Text> {
+        let mut words = self.words(point.block).unwrap_or_else(|| vec![0; point.block.count()]);
+        let result = change(&mut words)?;
+        self.store(point.block, &words);
+        Ok(result)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quality {
+    Good,
+    OutOfRange,
+    NoSensor,
+    SensorFailed,
+    Unread,
+}
+
+impl Quality {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Good => "good",
+            Self::OutOfRange => "out-of-range",
+            Self::NoSensor => "no-sensor",
+            Self::SensorFailed => "sensor-failed",
+            Self::Unread => "unread",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Reading<'a> {
+    pub point: &'a Point,
+    pub value: Option<Value>,
+    pub quality: Quality,
+    pub scaling: Scaling<'a>,
+    /// Whether the last attempt to read it, and what it follows, succeeded.
+    pub fresh: bool,
+}
+
+impl<'a> Reading<'a> {
+    pub fn number(&self) -> Option<f64> {
+        self.value.as_ref()?.number()
+    }
+
+    pub fn live_number(&self) -> Option<f64> {
+        self.number().filter(|_| self.fresh)
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.number().is_some_and(|number| number != 0.0)
+    }
+
+    pub fn shown(&self) -> (String, Option<&'a str>) {
+        match (&self.value, self.quality) {
+            (Some(value), _) => self.point.show(value, &self.scaling),
+            (None, Quality::NoSensor) => (tr!("No sensor").into(), None),
+            (None, Quality::SensorFailed) => (tr!("Sensor failed").into(), None),
+            (None, _) => ("—".into(), None),
+        }
+    }
+
+    pub fn text(&self) -> String {
+        let (digits, unit) = self.shown();
+        super::with_unit(digits, unit)
+    }
+}
+
+impl DeviceMap {
+    pub fn read<'a>(&self, point: &'a Point, image: &Image) -> Reading<'a> {
+        let scaling = point.scaling(image.order, &self.lookup(image));
+        let words = image.words(point.block).filter(|_| point.role != Role::Command);
+        let decoded =
+            scaling.zip(words).map_or(Err(Quality::Unread), |(scaling, words)| point.decode(&words, &scaling));
+        let scaling = scaling.unwrap_or_else(|| point.plain_scaling());
+        let quality = match &decoded {
+            Ok(value) if point.allows(value, &scaling) => Quality::Good,
+            Ok(_) => Quality::OutOfRange,
+            Err(quality) => *quality,
+        };
+        let fresh = image.is_fresh(point.block) && self.scalers(point).all(|id| image.is_fresh(self[id].block));
+        Reading { point, value: decoded.ok(), quality, scaling, fresh }
+    }
+
+    pub fn lookup<'a>(&'a self, image: &'a Image) -> impl Fn(&str) -> Option<f64> + 'a {
+        |key| self.read(self.point(key)?, image).number()
+    }
+
+    /// The device as it leaves the factory. A point with no factory value is zero.
+    pub fn factory_image(&self) -> Image {
+        let mut image = Image::new(self.layout.order);
+        self.readable.iter().for_each(|run| image.store(*run, &vec![0; run.count()]));
+        let (plain, following): (Vec<&Point>, _) = self.points.iter().partition(|point| point.spec.cases.is_empty());
+        for point in plain.into_iter().chain(following) {
+            if let Some(value) = &point.spec.factory {
+                // Loading has checked that factory values fit.
+                let _ = self.put(point, value, &mut image);
+            }
+        }
+        image
+    }
+
+    pub fn put(&self, point: &Point, value: &Value, image: &mut Image) -> Result<(), Text> {
+        let scaling = point.scaling(image.order, &self.lookup(image)).ok_or_else(|| self.unknown_scale(point))?;
+        image
+            .edit(point, |words| point.encode(value, &scaling, words))
+            .map_err(|mistake| point.with_allowed(&mistake, &scaling))
+    }
+
+    pub fn unknown_scale(&self, point: &Point) -> Text {
+        let keys: std::collections::BTreeSet<_> = self.scalers(point).map(|id| &self[id].key).collect();
+        say!("Its scale follows {keys}, which has no valid value. Set that first.", keys = crate::text::list(&keys))
+    }
+
+    /// What a percentage setting comes to, and in which unit.
+    pub fn meaning<'a>(&self, point: &'a Point, value: &Value, lookup: Lookup) -> Option<(Decimal, &'a str)> {
+        let (key, unit) = point.spec.percent_of.as_ref().filter(|_| !point.is_off(value))?;
+        let whole = self.point(key)?.amount(&Value::from_float(lookup(key)?)).filter(|whole| !whole.is_zero())?;
+        Some(((whole.checked_mul(value.decimal()?)? / Decimal::ONE_HUNDRED).normalize(), unit))
+    }
+
+    /// The limits of a reading that are in force, in its unit.
+    pub fn limits<'a>(&'a self, point: &'a Point, image: &Image) -> Vec<(&'a Point, f64)> {
+        let in_force = |limit: &'a Point| {
+            let value = self.read(limit, image).value.filter(|value| !limit.is_off(value))?;
+            if self.enable_of(limit).is_some_and(|enable| !self.read(enable, image).is_on())
+                || !self.is_shown(limit, image)
+            {
+                return None;
+            }
+            let number = match limit.spec.percent_of {
+                Some(_) => super::to_float(self.meaning(limit, &value, &self.lookup(image))?.0),
+                None => value.number()?,
+            };
+            Some((limit, number))
+        };
+        self.matching(&point.spec.limits).filter_map(in_force).collect()
+    }
+
+    pub fn is_shown(&self, point: &Point, image: &Image) -> bool {
+        point.spec.shown_when.as_ref().is_none_or(|when| when.holds(&self.lookup(image)) != Some(false))
+    }
+
+    /// The alarms that were on when last read, the gravest first.
+    pub fn active_alarms(&self, image: &Image) -> Vec<(Severity, &Point)> {
+        let alarms = self.points.iter().filter_map(|point| Some((point.spec.alarm?, point)));
+        let mut active: Vec<_> = alarms.filter(|(_, point)| self.read(point, image).is_on()).collect();
+        active.sort_by_key(|(severity, _)| std::cmp::Reverse(*severity));
+        active
+    }
+}

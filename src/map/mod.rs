@@ -1,0 +1,201 @@
+//! What registers mean: a device's points, their scaling and their rules. Pure: no I/O and no window.
+
+mod codec;
+mod condition;
+mod describe;
+mod image;
+mod load;
+pub mod panel;
+pub mod plan;
+mod point;
+mod source;
+mod validate;
+mod value;
+
+pub use codec::{ByteOrder, Kind};
+pub use condition::{Condition, Lookup, Notice, Operand, Rule};
+pub use describe::with_unit;
+pub use image::{Image, Quality, Reading};
+pub use load::{SourceText, load};
+pub use point::{ClockPart, LinkPart, Point, PointId, Role, Scaling, Severity, TestKind};
+pub use source::{IdentityField, LayoutSpec, LinkSpec};
+pub use value::{Value, parse_decimal, to_float};
+
+use crate::modbus::{Block, Exception};
+use crate::text::Text;
+use std::collections::HashMap;
+
+pub const FORMAT: u32 = 1;
+
+#[derive(Debug)]
+pub struct DeviceMap {
+    pub id: String,
+    pub name: Text,
+    pub notes: Vec<Text>,
+    pub link: LinkSpec,
+    pub layout: LayoutSpec,
+    /// Sorted runs of addresses that one request may cover.
+    pub readable: Vec<Block>,
+    pub exceptions: Vec<source::ExceptionSpec>,
+    pub identity: Option<source::IdentitySpec>,
+    pub models: Vec<String>,
+    pub fingerprint: Option<Condition>,
+    pub points: Vec<Point>,
+    pub groups: Vec<Group>,
+    pub rules: Vec<Rule>,
+    pub before_restore: Vec<Notice>,
+    pub before_leaving: Vec<Notice>,
+    pub summary: Vec<String>,
+    pub panel: Vec<panel::Card>,
+    by_key: HashMap<String, PointId>,
+}
+
+#[derive(Debug)]
+pub struct Group {
+    pub title: Text,
+    pub points: Vec<PointId>,
+}
+
+/// What a device says of itself in reply to function 17.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Identity(pub Vec<(IdentityField, String)>);
+
+impl Identity {
+    pub fn get(&self, wanted: IdentityField) -> Option<&str> {
+        self.0.iter().find(|(field, _)| *field == wanted).map(|(_, text)| text.as_str())
+    }
+}
+
+impl std::ops::Index<PointId> for DeviceMap {
+    type Output = Point;
+
+    fn index(&self, id: PointId) -> &Point {
+        &self.points[id.0]
+    }
+}
+
+impl DeviceMap {
+    pub fn point(&self, key: &str) -> Option<&Point> {
+        self.by_key.get(key).map(|id| &self[*id])
+    }
+
+    /// The point, or a message that offers the nearest key.
+    pub fn require(&self, key: &str) -> Result<&Point, Text> {
+        self.point(key).ok_or_else(|| {
+            let likeness = |point: &&Point| (strsim::jaro_winkler(&point.key, &key.to_lowercase()) * 1000.0) as u32;
+            let nearest = self
+                .points
+                .iter()
+                .filter(|_| key.len() < 200)
+                .max_by_key(likeness)
+                .filter(|point| likeness(point) > 850);
+            let (map, key) = (&self.id, crate::text::excerpt(key));
+            match nearest {
+                Some(point) => say!("{map} has no point {key}. Did you mean {nearest}?", map, key, nearest = point.key),
+                None => say!("{map} has no point {key}. `panelwright maps {map}` lists its keys.", map, key),
+            }
+        })
+    }
+
+    pub fn matching<'a>(&'a self, patterns: &'a [String]) -> impl Iterator<Item = &'a Point> {
+        patterns.iter().flat_map(|pattern| {
+            let wild = if pattern.contains('*') { &self.points[..] } else { &[] };
+            self.point(pattern).into_iter().chain(wild.iter().filter(|point| matches_pattern(pattern, &point.key)))
+        })
+    }
+
+    pub fn ids<'a>(&'a self, keys: impl IntoIterator<Item = &'a str> + 'a) -> impl Iterator<Item = PointId> + 'a {
+        keys.into_iter().filter_map(|key| self.by_key.get(key).copied())
+    }
+
+    pub fn ids_where(&self, wanted: impl Fn(&Point) -> bool) -> Vec<PointId> {
+        self.points.iter().filter(|point| wanted(point)).map(|point| point.id).collect()
+    }
+
+    /// The flag that switches a setting on, which shares its row.
+    pub fn enable_of(&self, point: &Point) -> Option<&Point> {
+        point.spec.enable.as_ref().and_then(|_| self.point(&point.enable_key()))
+    }
+
+    /// The points without which this one has no value.
+    pub fn scalers<'a>(&'a self, point: &'a Point) -> impl Iterator<Item = PointId> + 'a {
+        self.ids(point.spec.cases.iter().flat_map(|case| case.when.keys()))
+    }
+
+    /// Everything that showing these points takes: limits, enables, and what hides or scales them.
+    pub fn with_context(&self, points: impl IntoIterator<Item = PointId>) -> Vec<PointId> {
+        let mut found = std::collections::BTreeSet::new();
+        let mut queue: Vec<PointId> = points.into_iter().collect();
+        while let Some(id) = queue.pop() {
+            if found.insert(id) {
+                queue.extend(
+                    self.ids(self[id].referred_keys()).chain(self.enable_of(&self[id]).map(|enable| enable.id)),
+                );
+            }
+        }
+        found.into_iter().collect()
+    }
+
+    /// The points that are polled even when the device is not on screen.
+    pub fn always_watched(&self) -> Vec<PointId> {
+        let conditions = self.before_leaving.iter().flat_map(|notice| notice.when.keys());
+        let mut watched = self.ids_where(|point| point.spec.alarm.is_some() || point.spec.announce);
+        watched.extend(self.ids(conditions));
+        if watched.is_empty() {
+            watched.extend(self.points.iter().find(|point| point.role != Role::Command).map(|point| point.id));
+        }
+        watched
+    }
+
+    pub fn explain(&self, exception: Exception) -> &str {
+        self.own_exception(exception).map_or_else(|| exception.advice(), |own| own.say.as_str())
+    }
+
+    pub fn exception_passes(&self, exception: Exception) -> bool {
+        self.own_exception(exception).is_some_and(|own| own.passes)
+    }
+
+    fn own_exception(&self, exception: Exception) -> Option<&source::ExceptionSpec> {
+        self.exceptions.iter().rev().find(|own| own.codes.contains(&exception.0))
+    }
+
+    pub fn parse_identity(&self, reply: &[u8]) -> Option<Identity> {
+        let spec = self.identity.as_ref()?;
+        let texts = reply
+            .get(spec.skip..)?
+            .split(|byte| *byte == 0)
+            .map(|text| String::from_utf8_lossy(text).trim().to_owned());
+        Some(Identity(spec.fields.iter().copied().zip(texts).collect()))
+    }
+
+    pub fn is_for(&self, identity: &Identity) -> bool {
+        identity.get(IdentityField::Model).is_some_and(|model| {
+            self.models.iter().any(|own| matches_pattern(&own.to_uppercase(), &model.to_uppercase()))
+        })
+    }
+
+    pub fn wrong_model(&self, identity: &Identity) -> Option<Text> {
+        let model = identity.get(IdentityField::Model).filter(|_| !self.models.is_empty() && !self.is_for(identity))?;
+        Some(say!(
+            "The device says that it is a {model}, which the map {map} is not for. Choose the map for that model.",
+            model,
+            map = self.id
+        ))
+    }
+}
+
+fn matches_pattern(pattern: &str, key: &str) -> bool {
+    let Some((head, tail)) = pattern.split_once('*') else { return pattern == key };
+    let Some(mut rest) = key.strip_prefix(head) else { return false };
+    let (middle, end) = tail.rsplit_once('*').unwrap_or(("", tail));
+    for part in middle.split('*') {
+        match rest.split_once(part) {
+            Some((_, after)) => rest = after,
+            None => return false,
+        }
+    }
+    rest.ends_with(end)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,272 @@
+//! The one way to a write: from wished values to checked, minimal and ordered requests.
+
+use super::{DeviceMap, Image, LinkPart, Point, PointId, Role, Rule, Value};
+use crate::modbus::{Block, Request};
+use crate::text::Text;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub type Wishes = BTreeMap<PointId, Value>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Edit,
+    /// As an edit, but the model must match and a backup comes first.
+    Restore,
+    /// Puts back what was read earlier, even where that is out of range or against a rule.
+    Undo,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Change {
+    pub point: PointId,
+    pub old: Option<Value>,
+    pub new: Value,
+    pub old_text: Text,
+    pub new_text: Text,
+}
+
+/// One write request.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub block: Block,
+    pub words: Vec<u16>,
+    pub changes: Vec<Change>,
+    /// An earlier step changes how these registers are understood, and the device may convert them by itself.
+    pub follows_change: bool,
+}
+
+/// Only `DeviceMap::plan` makes one, so whatever the worker is given has been checked.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    wishes: Wishes,
+    purpose: Purpose,
+    steps: Vec<Step>,
+    questions: Vec<Text>,
+}
+
+impl Plan {
+    pub fn wishes(&self) -> &Wishes {
+        &self.wishes
+    }
+
+    pub fn purpose(&self) -> Purpose {
+        self.purpose
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    pub fn changes(&self) -> impl Iterator<Item = &Change> {
+        self.steps.iter().flat_map(|step| &step.changes)
+    }
+
+    /// What the user must agree to first.
+    pub fn questions(&self) -> &[Text] {
+        &self.questions
+    }
+}
+
+impl DeviceMap {
+    /// The points that must be read before these wishes can be planned.
+    pub fn needed_for(&self, wishes: &Wishes) -> Vec<PointId> {
+        let rules = self.rules.iter().filter(|rule| self.ids(rule.must.keys()).any(|id| wishes.contains_key(&id)));
+        wishes.keys().copied().chain(rules.flat_map(|rule| self.ids(rule.must.keys()))).collect()
+    }
+
+    pub fn plan(&self, wishes: &Wishes, before: &Image, purpose: Purpose) -> Result<Plan, Text> {
+        let mut after = before.clone();
+        let (mut changes, mut mistakes) = (Vec::new(), Vec::new());
+        let (plain, following): (Vec<_>, _) = wishes.iter().partition(|(id, _)| self[**id].spec.cases.is_empty());
+        for (id, value) in plain.into_iter().chain(following) {
+            match self.change(&self[*id], value, before, &mut after, purpose) {
+                Ok(change) => changes.extend(change),
+                Err(mistake) => mistakes.push(self[*id].mistake(&mistake)),
+            }
+        }
+        let touched = |rule: &&Rule| changes.iter().any(|change| rule.touches(&self[change.point].key));
+        let rules: Vec<&Rule> = self.rules.iter().filter(touched).collect();
+        let broken = rules.iter().filter(|rule| mistakes.is_empty() && rule.is_broken(&self.lookup(&after)));
+        let (blocking, asking): (Vec<&Rule>, Vec<&Rule>) =
+            broken.partition(|rule| rule.blocks && purpose != Purpose::Undo);
+        mistakes.extend(
+            blocking
+                .iter()
+                .map(|rule| Text::in_each_language(|| format!("{}: {}", self.changed_keys(rule, &changes), rule.say))),
+        );
+        if !mistakes.is_empty() {
+            return Err(Text::join(&mistakes, "\n"));
+        }
+        let mut questions: Vec<Text> = Vec::new();
+        for question in
+            changes.iter().filter_map(|change| self.question(change)).chain(asking.iter().map(|rule| rule.say.clone()))
+        {
+            if !questions.contains(&question) {
+                questions.push(question);
+            }
+        }
+        let steps = self.order(self.steps(changes, &after, &rules), before, &rules);
+        Ok(Plan { wishes: wishes.clone(), purpose, steps, questions })
+    }
+
+    fn changed_keys(&self, rule: &Rule, changes: &[Change]) -> String {
+        crate::text::list(changes.iter().map(|change| &self[change.point].key).filter(|key| rule.touches(key)))
+    }
+
+    fn change(
+        &self,
+        point: &Point,
+        value: &Value,
+        before: &Image,
+        after: &mut Image,
+        purpose: Purpose,
+    ) -> Result<Option<Change>, Text> {
+        point.require_writable()?;
+        let old = self.read(point, before);
+        let scaling = point.scaling(after.order, &self.lookup(after)).ok_or_else(|| self.unknown_scale(point))?;
+        let same_scale = (old.scaling.scale, old.scaling.order) == (scaling.scale, scaling.order);
+        // A control is sent even when it already reads so: the user asked for an action.
+        if point.role.is_stored() && same_scale && old.value.as_ref() == Some(value) {
+            return Ok(None);
+        }
+        if purpose != Purpose::Undo {
+            point.check(value, &scaling)?;
+        }
+        self.put(point, value, after)?;
+        Ok(Some(Change {
+            point: point.id,
+            old_text: Text::in_each_language(|| point.discreetly(old.text())),
+            new_text: Text::in_each_language(|| point.discreetly(point.text(value, &scaling))),
+            old: old.value,
+            new: value.clone(),
+        }))
+    }
+
+    fn question(&self, change: &Change) -> Option<Text> {
+        let point = &self[change.point];
+        let label = &point.label;
+        match point.role {
+            _ if point.spec.danger.is_some() => point.spec.danger.clone(),
+            _ if point.spec.protection && point.is_off(&change.new) => {
+                Some(say!("This switches off a protection: {label}.", label))
+            }
+            Role::Link => Some(say!("A link setting changes how the device is reached. A wrong one can lock you out.")),
+            Role::Control | Role::Command => Some(say!("This acts on the device at once.")),
+            Role::Setting | Role::Reading => None,
+        }
+    }
+
+    /// One step for each value's registers. Neighbours that only make sense together share one.
+    fn steps(&self, changes: Vec<Change>, after: &Image, rules: &[&Rule]) -> Vec<Step> {
+        let changed: BTreeSet<PointId> = changes.iter().map(|change| change.point).collect();
+        let mut by_block: BTreeMap<Block, Vec<Change>> = BTreeMap::new();
+        for change in changes {
+            by_block.entry(self[change.point].block).or_default().push(change);
+        }
+        let mut steps: Vec<Step> = Vec::new();
+        for (block, changes) in by_block {
+            let follows_change =
+                changes.iter().any(|change| self.scalers(&self[change.point]).any(|id| changed.contains(&id)));
+            let next = Step { block, words: after.words(block).unwrap_or_default(), changes, follows_change };
+            match steps.last_mut() {
+                Some(step) if self.belong_together(step, &next, rules) => {
+                    step.block = step.block.through(block);
+                    step.words.extend(next.words);
+                    step.changes.extend(next.changes);
+                }
+                _ => steps.push(next),
+            }
+        }
+        steps
+    }
+
+    fn belong_together(&self, step: &Step, next: &Step, rules: &[&Rule]) -> bool {
+        let any =
+            |step: &Step, test: &dyn Fn(&Point) -> bool| step.changes.iter().any(|change| test(&self[change.point]));
+        let both = |test: &dyn Fn(&Point) -> bool| any(step, test) && any(next, test);
+        let apart =
+            |step: &Step| step.follows_change || any(step, &|point| point.spec.alone || point.role == Role::Command);
+        step.block.is_followed_by(next.block)
+            && !apart(step)
+            && !apart(next)
+            && step.words.len() + next.words.len() <= self.link.max_write.into()
+            && self.write_request(step.block.through(next.block), vec![0; 2]).is_some()
+            && (both(&|point| point.spec.clock.is_some())
+                || rules
+                    .iter()
+                    .any(|rule| rule.blocks && both(&|point| point.role == Role::Setting && rule.touches(&point.key))))
+    }
+
+    /// Link settings last, what others follow first, and otherwise so that no rule breaks on the way if that can be.
+    fn order(&self, mut waiting: Vec<Step>, before: &Image, rules: &[&Rule]) -> Vec<Step> {
+        let rank = |step: &Step| {
+            let point = &self[step.changes[0].point];
+            let reach = point.spec.link.map_or(0, |part| if part == LinkPart::UnitId { 1 } else { 2 });
+            let stage = match point.role {
+                Role::Link => 3,
+                Role::Command => 2,
+                Role::Control => 1,
+                _ => 0,
+            };
+            (stage, reach, step.follows_change, point.spec.write_order)
+        };
+        waiting.sort_by_key(rank);
+        let (mut image, mut ordered) = (before.clone(), Vec::new());
+        while let Some(first) = waiting.first().map(rank) {
+            let breaks = |step: &Step| {
+                let mut touched = rules
+                    .iter()
+                    .filter(|rule| step.changes.iter().any(|change| rule.touches(&self[change.point].key)))
+                    .peekable();
+                touched.peek()?;
+                let mut trial = image.clone();
+                trial.store(step.block, &step.words);
+                touched.filter(|rule| rule.is_broken(&self.lookup(&trial))).map(|rule| rule.blocks).max()
+            };
+            // A manual's rule outranks `write_order`, but nothing moves out of its stage.
+            let peers = || {
+                waiting
+                    .iter()
+                    .take_while(|step| (rank(step).0, rank(step).1, rank(step).2) == (first.0, first.1, first.2))
+            };
+            let harmless = peers().take_while(|step| rank(step) == first).position(|step| breaks(step).is_none());
+            let step =
+                waiting.remove(harmless.or_else(|| peers().position(|step| breaks(step) != Some(true))).unwrap_or(0));
+            image.store(step.block, &step.words);
+            ordered.push(step);
+        }
+        ordered
+    }
+
+    /// The request that writes these registers, with a function that the device has.
+    pub fn write_request(&self, block: Block, words: Vec<u16>) -> Option<Request> {
+        let single = if let [word] = words[..] { Some(Request::WriteOne(block.first(), word)) } else { None };
+        single
+            .into_iter()
+            .chain([Request::WriteMany(block, words)])
+            .find(|request| self.link.functions.contains(&request.function()))
+    }
+
+    /// The wishes that set the device's clock.
+    pub fn clock_wishes(&self, time: &jiff::ZonedDateTime) -> Wishes {
+        self.points
+            .iter()
+            .filter_map(|point| Some((point.id, Value::Number(point.spec.clock?.of(time).into()))))
+            .collect()
+    }
+}
+
+impl Point {
+    pub fn require_writable(&self) -> Result<(), Text> {
+        if self.role == Role::Reading { Err(say!("It is a reading, and cannot be written.")) } else { Ok(()) }
+    }
+
+    pub fn mistake(&self, mistake: &Text) -> Text {
+        Text::in_each_language(|| format!("{} ({}): {mistake}", self.key, self.label))
+    }
+
+    /// `text`, unless this point is a passcode.
+    pub fn discreetly(&self, text: String) -> String {
+        if self.spec.secret { "••••".into() } else { text }
+    }
+}

@@ -1,0 +1,123 @@
+//! Parameter sets: a device's settings by key, from a device, a file or the factory.
+
+mod file;
+
+use crate::failure::{Failure, Result};
+use crate::link::Address;
+use crate::map::plan::Wishes;
+use crate::map::{DeviceMap, Identity, Image, Point, PointId, Quality, Role, Value};
+use crate::modbus::Unit;
+use crate::text::Text;
+use crate::{files, time};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct ParameterSet {
+    pub map: Arc<DeviceMap>,
+    pub saved: String,
+    /// Which device it came from: link, unit, model, serial number and so on.
+    pub device: BTreeMap<String, String>,
+    /// Only settings and link settings. A set need not hold them all.
+    pub values: Wishes,
+}
+
+#[derive(Clone, Debug)]
+pub struct Difference {
+    pub point: PointId,
+    pub left: Text,
+    pub right: Text,
+}
+
+impl ParameterSet {
+    fn new(map: &Arc<DeviceMap>, value_of: impl Fn(&Point) -> Option<Value>) -> Self {
+        let stored = map.points.iter().filter(|point| point.role.is_stored());
+        let values = stored.filter_map(|point| Some((point.id, value_of(point)?))).collect();
+        Self { map: Arc::clone(map), saved: time::iso(time::wall_clock()), device: BTreeMap::new(), values }
+    }
+
+    pub fn factory(map: &Arc<DeviceMap>) -> Self {
+        Self::new(map, |point| point.spec.factory.clone())
+    }
+
+    pub fn of_device(
+        map: &Arc<DeviceMap>,
+        image: &Image,
+        link: &Address,
+        unit: Unit,
+        identity: Option<&Identity>,
+    ) -> Self {
+        let mut set = Self::new(map, |point| Some(map.read(point, image)).filter(|reading| reading.fresh)?.value);
+        set.device.extend([("link".into(), link.to_string()), ("unit".into(), unit.to_string())]);
+        set.device.extend(
+            identity
+                .into_iter()
+                .flat_map(|identity| &identity.0)
+                .map(|(field, text)| (field.name().into(), text.clone())),
+        );
+        set
+    }
+
+    pub fn lookup(&self) -> impl Fn(&str) -> Option<f64> {
+        |key| self.values.get(&self.map.point(key)?.id)?.number()
+    }
+
+    pub fn text(&self, point: &Point) -> Option<Text> {
+        let (value, scalings) = (self.values.get(&point.id)?, point.possible_scalings(&self.lookup()));
+        Some(Text::in_each_language(|| match &scalings[..] {
+            [known] => point.discreetly(point.text(value, known)),
+            _ => point.discreetly(value.to_string()),
+        }))
+    }
+
+    /// What a restore would ask for.
+    pub fn wishes(&self, with_link_settings: bool) -> Wishes {
+        let mut wishes = self.values.clone();
+        wishes.retain(|id, _| self.map[*id].role == Role::Setting || with_link_settings);
+        wishes
+    }
+
+    /// The points that both hold, with different values.
+    pub fn differences(&self, right: &Self) -> Vec<Difference> {
+        let differing = self.values.iter().filter(|(id, value)| right.values.get(id) != Some(value));
+        let describe = |id: PointId| {
+            Some(Difference { point: id, left: self.text(&self.map[id])?, right: right.text(&self.map[id])? })
+        };
+        differing.filter_map(|(id, _)| describe(*id)).collect()
+    }
+
+    /// Says so if some settings are in only one of the two.
+    pub fn uncompared(&self, other: &Self) -> Option<Text> {
+        let only_in = |a: &Self, b: &Self| a.values.keys().filter(|id| !b.values.contains_key(id)).count();
+        let count = only_in(self, other) + only_in(other, self);
+        (count > 0).then(|| say!("Settings on one side only, and so not compared: {count}.", count))
+    }
+}
+
+/// Why a read did not bring every setting, if it did not.
+pub fn shortfall(map: &DeviceMap, image: &Image, failure: Option<Failure>) -> Option<Failure> {
+    let unread =
+        || map.points.iter().find(|point| point.role.is_stored() && map.read(point, image).quality == Quality::Unread);
+    failure.or_else(|| unread().map(|point| Failure::Link(point.mistake(&map.unknown_scale(point)))))
+}
+
+impl ParameterSet {
+    /// Saves what a device gave. A set with a shortfall never takes the name asked for, so it cannot replace a good one.
+    pub fn save_unless_short(&self, path: &Path, shortfall: Option<Failure>) -> Result<()> {
+        let Some(failure) = shortfall else { return self.save(path) };
+        let mut why = say!(
+            "{path} was not saved, since not every setting could be read. {failure}",
+            path = path.display(),
+            failure
+        );
+        let aside = files::unused(path.with_extension("partial.ron"));
+        if !self.values.is_empty() && self.save(&aside).is_ok() {
+            why = why.then(&say!("What was read is in {path}.", path = aside.display()));
+        }
+        Err(Failure::Link(why))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,247 @@
+//! The site file: links, devices, the user's names for things, chosen trends and test results.
+
+use crate::failure::{Failure, Result};
+use crate::files::{self, MEGABYTE, ron};
+use crate::link::Address;
+use crate::map::{DeviceMap, Point, Reading};
+use crate::modbus::Unit;
+use crate::serial_line::Line;
+use crate::worker::{DeviceConfig, DeviceId, LinkId, Tuning};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+const FORMAT: u32 = 1;
+const SIZE_LIMIT: u64 = 16 * MEGABYTE;
+
+/// Ids last only while the program runs, and are never stored.
+fn next_id() -> u32 {
+    static NEXT: AtomicU32 = AtomicU32::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+fn new_link_id() -> LinkId {
+    LinkId(next_id())
+}
+
+fn new_device_id() -> DeviceId {
+    DeviceId(next_id())
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Site {
+    format: u32,
+    pub name: String,
+    pub read_only: bool,
+    pub poll_interval_ms: u32,
+    pub links: Vec<SiteLink>,
+    pub view: View,
+}
+
+impl Default for Site {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            name: String::new(),
+            read_only: false,
+            poll_interval_ms: 250,
+            links: Vec::new(),
+            view: View::default(),
+        }
+    }
+}
+
+/// Where the user left off. A page that a later version has dropped just falls back to the first.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct View {
+    /// Counting through the devices of all links.
+    pub device: Option<usize>,
+    pub page: String,
+    pub dock: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SiteLink {
+    #[serde(skip, default = "new_link_id")]
+    pub id: LinkId,
+    pub address: Address,
+    pub line: Line,
+    #[serde(default)]
+    pub disconnected: bool,
+    #[serde(default)]
+    pub devices: Vec<SiteDevice>,
+}
+
+impl SiteLink {
+    pub fn new(address: Address, line: Line) -> Self {
+        Self { id: new_link_id(), address, line, disconnected: false, devices: Vec::new() }
+    }
+
+    /// A short name with no slash or colon, which a recording's headings can carry.
+    pub fn name(&self) -> String {
+        match self.address.endpoint() {
+            Some(endpoint) => format!("{}_{}", endpoint.host.replace(':', "."), endpoint.port),
+            None => files::name_of(self.address.to_string().as_ref()).replace(':', "."),
+        }
+    }
+
+    pub fn title(&self) -> String {
+        match &self.address {
+            Address::Serial(_) => format!("{} · {}", self.name(), self.line),
+            Address::Demo => tr!("Simulated bus").into(),
+            network => network.to_string(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SiteDevice {
+    #[serde(skip, default = "new_device_id")]
+    pub id: DeviceId,
+    pub unit: Unit,
+    pub map: String,
+    #[serde(default)]
+    pub name: String,
+    #[serde(default)]
+    pub tuning: Tuning,
+    /// By item, such as `ai1`.
+    #[serde(default)]
+    pub names: BTreeMap<String, String>,
+    #[serde(default)]
+    pub units: BTreeMap<String, String>,
+    /// The keys in the trend.
+    #[serde(default)]
+    pub trend: Vec<String>,
+    /// By key.
+    #[serde(default)]
+    pub tests: BTreeMap<String, TestResult>,
+}
+
+impl SiteDevice {
+    pub fn new(unit: Unit, map: &str, name: &str) -> Self {
+        let (tuning, names, units, trend, tests) = Default::default();
+        Self { id: new_device_id(), unit, map: map.into(), name: name.into(), tuning, names, units, trend, tests }
+    }
+
+    pub fn title(&self, map: &DeviceMap) -> String {
+        if self.name.trim().is_empty() { format!("{} {}", map.name, self.unit) } else { self.name.clone() }
+    }
+
+    pub fn config(&self, map: &Arc<DeviceMap>) -> DeviceConfig {
+        DeviceConfig {
+            unit: self.unit,
+            map: Arc::clone(map),
+            tuning: self.tuning,
+            name: self.title(map),
+            item_names: self.names.clone(),
+        }
+    }
+
+    pub fn user_unit(&self, point: &Point) -> Option<&str> {
+        self.units.get(point.spec.item.as_ref().filter(|_| point.spec.user_unit)?).map(String::as_str)
+    }
+
+    /// A reading with the unit that the user gave its channel.
+    pub fn dress<'a>(&'a self, mut reading: Reading<'a>) -> Reading<'a> {
+        reading.scaling.unit = self.user_unit(reading.point).or(reading.scaling.unit);
+        reading
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Verdict {
+    Pass,
+    Fail,
+    Skip,
+}
+
+impl Verdict {
+    pub const ALL: [Self; 3] = [Self::Pass, Self::Fail, Self::Skip];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Pass => tr!("Pass"),
+            Self::Fail => tr!("Fail"),
+            Self::Skip => tr!("Skip"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TestResult {
+    pub verdict: Option<Verdict>,
+    /// Local date and time.
+    pub time: String,
+    /// What was measured or seen.
+    pub seen: String,
+    pub note: String,
+    /// What an output held before a test drove it. It stays here until the output is put back, even over a crash.
+    pub put_back: Option<String>,
+}
+
+impl Site {
+    pub fn load(path: &Path) -> Result<Self> {
+        let (name, text) = (path.display().to_string(), files::read_text(path, SIZE_LIMIT)?);
+        let site: Self = ron::parse(&name, &text, FORMAT)?;
+        for link in &site.links {
+            link.line.check().map_err(|cause| Failure::Input(cause).found_in(&name))?;
+            for device in &link.devices {
+                link.address.parse_unit(&device.unit.to_string()).map_err(|failure| failure.found_in(&name))?;
+            }
+        }
+        Ok(site)
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        files::replace(path, ron::pretty(self).as_bytes())
+    }
+
+    pub fn devices(&self) -> impl Iterator<Item = (&SiteLink, &SiteDevice)> {
+        self.links.iter().flat_map(|link| link.devices.iter().map(move |device| (link, device)))
+    }
+
+    pub fn device(&self, id: DeviceId) -> Option<(&SiteLink, &SiteDevice)> {
+        self.devices().find(|(_, device)| device.id == id)
+    }
+
+    pub fn device_mut(&mut self, id: DeviceId) -> Option<&mut SiteDevice> {
+        self.links.iter_mut().flat_map(|link| &mut link.devices).find(|device| device.id == id)
+    }
+
+    pub fn link_mut(&mut self, id: LinkId) -> Option<&mut SiteLink> {
+        self.links.iter_mut().find(|link| link.id == id)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_site_of_format_1_opens_whole_and_saves_the_same() {
+        let site = Site::load("tests/files/site-format-1.ron".as_ref()).unwrap();
+        let (link, panel) = site.devices().next().unwrap();
+        assert_eq!(
+            (site.name.as_str(), link.line.to_string(), panel.unit),
+            ("Ward 3 機房", "19200 8N1".into(), Unit(7))
+        );
+        assert_eq!(
+            (panel.names["ai1"].as_str(), panel.units["ai1"].as_str(), panel.tuning.base),
+            ("O₂", "psi", Some(0))
+        );
+        assert_eq!(panel.tests["di1.state"].verdict, Some(Verdict::Pass));
+        assert_eq!(site.links[1].address.to_string(), "rtu+tcp://gateway:4001");
+
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("site.ron");
+        site.save(&path).unwrap();
+        assert_eq!(ron::pretty(&Site::load(&path).unwrap()), ron::pretty(&site));
+    }
+}

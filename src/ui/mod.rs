@@ -1,0 +1,3 @@
+pub fn run(_: Option<std::path::PathBuf>, _: bool, _: Option<crate::cli::Renderer>) -> crate::failure::Result<()> {
+    Ok(())
+}
