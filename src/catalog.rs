@@ -93,6 +93,23 @@ impl Catalog {
         catalog
     }
 
+    /// Puts a new map into the user's folder, if it loads from there and its id is free.
+    pub fn add(&mut self, home: &Home, source: SourceText) -> Result<Arc<DeviceMap>> {
+        let map = load_text(source.clone(), &home.maps().join("new"))?;
+        if self.has(&map.id) {
+            let place = self.path_of(&map.id).map_or_else(|| "panelwright".into(), |path| path.display().to_string());
+            return Err(bad_input!(
+                "There is already a map {id}, in {place}. Replace that file, or give this one another name.",
+                id = map.id,
+                place
+            ));
+        }
+        let path = files::unused(home.prepare(format!("maps/{}.ron", map.id)));
+        files::replace(&path, source.text.as_bytes())?;
+        self.user_maps.push((path, Arc::clone(&map)));
+        Ok(map)
+    }
+
     pub fn has(&self, id: &str) -> bool {
         BUILT_IN.contains(&id) || self.path_of(id).is_some()
     }

@@ -106,8 +106,8 @@ fn summary(subjects: &[Subject]) -> Chapter {
     let device_row = |subject: &Subject| {
         let Subject { device, snapshot, failure, link } = subject;
         let alarms = snapshot.map.active_alarms(&snapshot.image).len();
-        let count = |verdict| device.tests.values().filter(|result| result.verdict == Some(verdict)).count();
-        let [passed, failed, skipped] = Verdict::ALL.map(count);
+
+        let [passed, failed, skipped] = device.test_counts();
         let state =
             if failure.is_some() { tr!("Not fully read").into() } else { tr!("Active alarms: {alarms}", alarms) };
         let tests = if passed + failed + skipped == 0 {

@@ -143,6 +143,11 @@ impl SiteDevice {
         }
     }
 
+    /// How many tests passed, failed and were skipped.
+    pub fn test_counts(&self) -> [usize; 3] {
+        Verdict::ALL.map(|verdict| self.tests.values().filter(|result| result.verdict == Some(verdict)).count())
+    }
+
     pub fn user_unit(&self, point: &Point) -> Option<&str> {
         self.units.get(point.spec.item.as_ref().filter(|_| point.spec.user_unit)?).map(String::as_str)
     }

@@ -44,14 +44,17 @@ impl LinkOptions {
             .map_err(Failure::Input)
     }
 
-    pub fn devices(&self, link: &Address, words: &[String]) -> Result<Vec<DeviceConfig>> {
-        let tuning = Tuning {
+    pub fn tuning(&self) -> Tuning {
+        Tuning {
             timeout_ms: self.timeout.map(|timeout| timeout.as_millis() as u32),
             retries: self.retries,
             extra_silence_ms: self.extra_silence,
             base: self.base,
             order: self.word_order.map(Into::into),
-        };
+        }
+    }
+
+    pub fn devices(&self, link: &Address, words: &[String]) -> Result<Vec<DeviceConfig>> {
         let mut devices: Vec<DeviceConfig> = Vec::new();
         for word in words {
             let (unit, map) = word
@@ -61,7 +64,7 @@ impl LinkOptions {
             if devices.iter().any(|device| device.unit == unit) {
                 return Err(bad_input!("Unit {unit} is named twice. Give each device its own id.", unit));
             }
-            devices.push(DeviceConfig { tuning, ..DeviceConfig::new(unit, find_map(map)?) });
+            devices.push(DeviceConfig { tuning: self.tuning(), ..DeviceConfig::new(unit, find_map(map)?) });
         }
         Ok(devices)
     }

@@ -6,7 +6,7 @@ use super::{print_json, print_table};
 use crate::catalog::Catalog;
 use crate::failure::{Failure, Result};
 use crate::files::Home;
-use crate::link::{Address, Patience, serial};
+use crate::link::{Address, serial};
 use crate::map::{DeviceMap, Identity, Point, Quality, Reading, Role, Scaling, Value};
 use crate::modbus::{Block, Unit};
 use crate::serial_line::Line;
@@ -137,10 +137,9 @@ pub fn read(target: &Target, keys: &[String], as_json: bool) -> Result<()> {
 }
 
 pub fn raw(link: &Address, options: &LinkOptions, unit: Unit, block: Block, as_json: bool) -> Result<()> {
-    let extra_silence = crate::time::millis(options.extra_silence.into());
-    let patience = Patience { extra_silence, ..Patience::of(options.timeout.unwrap_or(Patience::DEFAULT_TIMEOUT)) };
+    let patience = options.tuning().patience();
     let words = Connection::new(link, options.line(None)?, Vec::new())?
-        .run(move |bus, _| bus.read_raw(unit, block, patience))?;
+        .run(move |bus, progress| bus.read_raw(unit, block, patience, progress))?;
     if as_json {
         out!("{}", json!(words));
         return Ok(());

@@ -34,7 +34,13 @@ impl Monitor {
         (self.answers == 0 && self.echoes.count > 0).then(only_echo)
     }
 
-    pub fn other_master_warning(&self, now: Duration) -> Option<Text> {
+    /// What makes any write to this unit risky.
+    pub fn write_warnings(&self, unit: Unit, now: Duration) -> Vec<Text> {
+        let broadcast = (unit.0 == 0).then(|| say!("A gateway passes a write to unit 0 on to every device behind it."));
+        self.other_master_warning(now).into_iter().chain(broadcast).collect()
+    }
+
+    fn other_master_warning(&self, now: Duration) -> Option<Text> {
         self.other_master.is_recent(now).then(|| {
             say!("Another master, such as a building management system, is using this bus. Its requests can collide with ours and undo a write. Disconnect it while you work.")
         })

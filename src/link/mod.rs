@@ -43,7 +43,7 @@ pub fn system_opener() -> Opener {
     })
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Patience {
     /// How long the device may think. Time on the wire is added.
     pub timeout: Duration,

@@ -146,3 +146,13 @@ pub fn tick_label(tick: Seconds, step: f64) -> String {
     };
     time::format_local(tick, pattern)
 }
+
+/// Round values between two, about `most` of them, with their labels.
+pub fn value_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
+    let least = (high - low) / most as f64;
+    let power = least.log10().floor();
+    let step = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * 10_f64.powf(power) >= least).unwrap_or(10.0)
+        * 10_f64.powf(power);
+    let values = (0..=most).map(|index| ((low / step).ceil() + index as f64) * step).take_while(|value| *value <= high);
+    values.map(|value| (value, format!("{value:.*}", (-power).clamp(0.0, 9.0) as usize))).collect()
+}

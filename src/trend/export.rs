@@ -148,7 +148,7 @@ impl Canvas {
         let first = &trend.series[pane.series[0]].info;
         let marks: Vec<(f64, String)> = match pane.is_lane {
             true => first.states.iter().take(4).map(|(state, name)| (*state as f64, name.clone())).collect(),
-            false => value_ticks(low, high),
+            false => chart::value_ticks(low, high, 5),
         };
         for (value, label) in marks {
             self.line([[LEFT, y(value)], [RIGHT, y(value)]], "#e4e4e4", "");
@@ -183,13 +183,4 @@ impl Canvas {
         self.svg.push_str("</svg>");
         self.top += height + 8.0;
     }
-}
-
-fn value_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
-    let least = (high - low) / 5.0;
-    let power = least.log10().floor();
-    let step = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * 10_f64.powf(power) >= least).unwrap_or(10.0)
-        * 10_f64.powf(power);
-    let values = (0..6).map(|index| ((low / step).ceil() + f64::from(index)) * step).take_while(|value| *value <= high);
-    values.map(|value| (value, format!("{value:.*}", (-power).clamp(0.0, 9.0) as usize))).collect()
 }

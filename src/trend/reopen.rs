@@ -128,6 +128,10 @@ impl Sheet {
     }
 }
 
+pub fn is_recording(path: &Path) -> bool {
+    Sheet::open(path).is_ok()
+}
+
 pub fn open(path: &Path, order: Option<DateOrder>, progress: &Progress) -> Result<Opening> {
     let order = match order.map_or_else(|| Sheet::open(path)?.date_order(path), |order| Ok(Ok(order)))? {
         Ok(order) => order,

@@ -50,10 +50,7 @@ impl Bus {
 
     /// Adds a device, or changes it. What is known of it is kept unless it may now be another.
     pub fn configure(&mut self, id: DeviceId, config: DeviceConfig) {
-        let is_same = |old: &DeviceConfig| {
-            (old.unit, old.tuning) == (config.unit, config.tuning) && Arc::ptr_eq(&old.map, &config.map)
-        };
-        match self.members.get_mut(&id).filter(|member| is_same(&member.device.config)) {
+        match self.members.get_mut(&id).filter(|member| member.device.config.is_same_device(&config)) {
             Some(member) => member.device.config = config,
             None => {
                 self.members.insert(
@@ -99,6 +96,12 @@ impl Bus {
         Ok((&mut member.device, &mut self.link))
     }
 
+    /// Points are numbered within one map, so a request must be for the map that the device has now.
+    pub fn require_map(&mut self, id: DeviceId, map: &Arc<crate::map::DeviceMap>) -> Result<()> {
+        let is_same = Arc::ptr_eq(&self.device(id)?.0.config.map, map);
+        if is_same { Ok(()) } else { Err(bad_input!("The device's map has just changed. Try again.")) }
+    }
+
     pub fn open(&mut self) -> Result<()> {
         self.link.open().map_err(Failure::Link)
     }
@@ -141,8 +144,8 @@ impl Bus {
         let Some(member) = self.members.get_mut(&id) else { return };
         let new = &member.device.state;
         let is_same = |old: &Arc<Snapshot>| {
-            (&old.image, &old.presence, old.layout, &old.identity, &old.refusal)
-                == (&new.image, &new.presence, new.layout, &new.identity, &new.refusal)
+            (old.unit, &old.image, &old.presence, old.layout, &old.identity, &old.refusal)
+                == (new.unit, &new.image, &new.presence, new.layout, &new.identity, &new.refusal)
         };
         if member.published.as_ref().is_some_and(is_same) {
             return;

@@ -34,6 +34,13 @@ pub struct Tuning {
     pub order: Option<ByteOrder>,
 }
 
+impl Tuning {
+    pub fn patience(self) -> Patience {
+        let timeout = self.timeout_ms.map_or(Patience::DEFAULT_TIMEOUT, |timeout| millis(timeout.into()));
+        Patience { extra_silence: millis(self.extra_silence_ms.into()), ..Patience::of(timeout) }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct DeviceConfig {
     pub unit: Unit,
@@ -45,7 +52,17 @@ pub struct DeviceConfig {
     pub item_names: std::collections::BTreeMap<String, String>,
 }
 
+impl PartialEq for DeviceConfig {
+    fn eq(&self, other: &Self) -> bool {
+        self.is_same_device(other) && (&self.name, &self.item_names) == (&other.name, &other.item_names)
+    }
+}
+
 impl DeviceConfig {
+    pub(super) fn is_same_device(&self, other: &Self) -> bool {
+        (self.unit, self.tuning) == (other.unit, other.tuning) && Arc::ptr_eq(&self.map, &other.map)
+    }
+
     pub fn new(unit: Unit, map: Arc<DeviceMap>) -> Self {
         Self {
             unit,
@@ -81,6 +98,7 @@ pub enum Presence {
 
 #[derive(Clone, Debug)]
 pub struct Snapshot {
+    pub unit: Unit,
     pub map: Arc<DeviceMap>,
     pub image: Image,
     pub presence: Presence,
@@ -91,9 +109,17 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub fn empty(map: Arc<DeviceMap>) -> Self {
+    pub fn empty(unit: Unit, map: Arc<DeviceMap>) -> Self {
         let image = Image::new(map.layout.order);
-        Self { map, image, presence: Presence::Unknown, layout: LayoutState::Unknown, identity: None, refusal: None }
+        Self {
+            unit,
+            map,
+            image,
+            presence: Presence::Unknown,
+            layout: LayoutState::Unknown,
+            identity: None,
+            refusal: None,
+        }
     }
 
     pub fn layout_doubt(&self) -> Option<Text> {
@@ -127,7 +153,7 @@ pub enum Fetched {
 impl Device {
     pub fn new(config: DeviceConfig) -> Self {
         let mut device = Self {
-            state: Snapshot::empty(Arc::clone(&config.map)),
+            state: Snapshot::empty(config.unit, Arc::clone(&config.map)),
             config,
             cuts: BTreeSet::new(),
             candidates: Vec::new(),
@@ -145,9 +171,7 @@ impl Device {
     }
 
     pub fn patience(&self) -> Patience {
-        let tuning = self.config.tuning;
-        let timeout = tuning.timeout_ms.map_or(Patience::DEFAULT_TIMEOUT, |timeout| millis(timeout.into()));
-        Patience { extra_silence: millis(tuning.extra_silence_ms.into()), ..Patience::of(timeout) }
+        self.config.tuning.patience()
     }
 
     pub fn write_patience(&self) -> Patience {

@@ -25,7 +25,7 @@ impl Device {
     }
 
     fn go_to(&mut self, link: &mut Link, reach: &Reach) {
-        self.config.unit = reach.unit;
+        (self.config.unit, self.state.unit) = (reach.unit, reach.unit);
         link.set_line(reach.line);
         link.set_address(&reach.address);
     }

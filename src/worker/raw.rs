@@ -52,14 +52,18 @@ impl Bus {
     }
 
     /// Reads a range, all or nothing. A device that refuses long requests is asked in shorter ones.
-    pub fn read_raw(&mut self, unit: Unit, range: Block, patience: Patience) -> Result<Vec<u16>> {
+    pub fn read_raw(&mut self, unit: Unit, range: Block, patience: Patience, progress: &Progress) -> Result<Vec<u16>> {
         let mut words = Vec::new();
         for block in range.chunks(range.table.max_read()) {
+            progress.set(words.len(), range.count());
+            if progress.is_cancelled() {
+                return Err(bad_input!("Cancelled."));
+            }
             match self.try_read(unit, block, patience)? {
                 Ok(read) => words.extend(read),
                 Err(Exception::ILLEGAL_VALUE) if block.count() > 1 => {
                     for half in block.chunks(block.count().div_ceil(2) as u16) {
-                        words.extend(self.read_raw(unit, half, patience)?);
+                        words.extend(self.read_raw(unit, half, patience, &Progress::default())?);
                     }
                 }
                 Err(exception) => return Err(refusal(unit, block, exception)),
@@ -120,7 +124,7 @@ impl Bus {
         let (outcome, result) = match Device::send_write(&mut self.link, *unit, request, patience) {
             Ok(Reply::Refused(exception)) => (Outcome::Refused, Err(refusal(*unit, block, exception))),
             Err(Fault::Down(why)) => (Outcome::NotWritten, Err(Failure::Link(why))),
-            _ => match self.read_raw(*unit, block, patience) {
+            _ => match self.read_raw(*unit, block, patience, &Progress::default()) {
                 Ok(found) if found == words => (Outcome::Verified, Ok(say!("{what} now holds {sent}.", what, sent))),
                 Ok(found) => {
                     let differs = link_failure!(

@@ -7,7 +7,7 @@ use crate::journal::{Batch, Entry, Outcome};
 use crate::link::{Fault, Link};
 use crate::map::plan::{Change, Plan, Purpose, Step, Wishes};
 use crate::map::{DeviceMap, Image, Notice, PointId, Role};
-use crate::modbus::{Exception, Reply, Unit};
+use crate::modbus::{Exception, Reply};
 use crate::sets::ParameterSet;
 use crate::sync::Progress;
 use crate::text::{Text, list};
@@ -42,12 +42,6 @@ impl Hub {
 }
 
 impl Bus {
-    /// What makes any write to this unit risky.
-    pub fn bus_warnings(&self, unit: Unit) -> Vec<Text> {
-        let broadcast = (unit.0 == 0).then(|| say!("A gateway passes a write to unit 0 on to every device behind it."));
-        self.link.monitor.lock().other_master_warning(self.link.clock.now()).into_iter().chain(broadcast).collect()
-    }
-
     /// Reads the device and works out what these wishes take. Nothing is written.
     pub fn propose(&mut self, id: DeviceId, wishes: &Wishes, purpose: Purpose) -> Result<Proposal> {
         let (device, link) = self.device(id)?;
@@ -74,7 +68,8 @@ impl Bus {
         device.require_free_id(link, &plan)?;
         let mut questions: Vec<Text> =
             Notice::that_hold(notices, &map.lookup(&device.state.image)).into_iter().cloned().collect();
-        let bus_warnings: Vec<Text> = self.bus_warnings(unit).into_iter().chain(wrong_model).collect();
+        let mut bus_warnings = link.monitor.lock().write_warnings(unit, link.clock.now());
+        bus_warnings.extend(wrong_model);
         questions.extend(bus_warnings.iter().chain(plan.questions()).cloned());
         Ok(Proposal { device: id, map, plan, questions, bus_warnings })
     }
@@ -88,9 +83,7 @@ impl Bus {
             )
         };
         let (id, purpose) = (agreed.device, agreed.plan.purpose());
-        if !Arc::ptr_eq(&self.device(id)?.0.map(), &agreed.map) {
-            return Err(changed());
-        }
+        self.require_map(id, &agreed.map)?;
         let current = self.propose(id, agreed.plan.wishes(), purpose)?;
         let was_agreed = |change: &Change| {
             let is_live = !agreed.map[change.point].role.is_stored();

@@ -1,0 +1,306 @@
+//! The dialogs that set up a site: adding a device, its options and names, and changing a link.
+
+use super::confirm_or_cancel_ui;
+use crate::catalog::Catalog;
+use crate::failure::{Failure, Result};
+use crate::map::{ByteOrder, DeviceMap};
+use crate::site::SiteDevice;
+use crate::ui::env::Env;
+use crate::ui::link_form::LinkForm;
+use crate::ui::pages::{Page, Tab};
+use crate::ui::session::{DeviceView, Session};
+use crate::ui::theme::Tone;
+use crate::ui::widgets::{
+    self, banner, choose, dialog, dialog_body, field, form_row, hinted_field, rest, small, text_cell, text_edit,
+    wrapped,
+};
+use crate::worker::{DeviceId, LayoutState, LinkId, Tuning};
+use egui::{Context, Ui};
+use std::collections::BTreeMap;
+
+pub fn model_ui(ui: &mut Ui, catalog: &Catalog, chosen: &mut String, width: f32) {
+    choose(ui, tr!("Model"), width, chosen, catalog.all().iter().map(|map| (map.id.clone(), map.name.to_string())));
+}
+
+fn mistake_ui(ui: &mut Ui, mistake: Option<&Failure>) {
+    mistake.inspect(|mistake| banner(ui, Tone::Alarm, mistake));
+}
+
+pub struct AddDevice {
+    link: LinkForm,
+    map: String,
+    unit: String,
+    name: String,
+    mistake: Option<Failure>,
+}
+
+impl AddDevice {
+    pub fn new(session: &Session) -> Self {
+        let link = session.site.links.last();
+        let unit = link
+            .and_then(|link| link.devices.iter().map(|device| device.unit.0).max())
+            .map_or(1, |highest| highest.saturating_add(1));
+        let map = link
+            .and_then(|link| link.devices.last())
+            .map_or(crate::catalog::BUILT_IN[0], |device| &device.map)
+            .to_owned();
+        Self { link: LinkForm::new(link), map, unit: unit.to_string(), name: String::new(), mistake: None }
+    }
+
+    pub fn ui(&mut self, context: &Context, env: &mut Env) -> bool {
+        let mut answer = None;
+        let is_escaped = dialog(context, "add device", tr!("Connect to a device"), 520.0, |ui| {
+            form_row(ui, tr!("Model"), |ui| model_ui(ui, &env.session.catalog, &mut self.map, rest(ui, 0.0)));
+            if let Ok(map) = env.session.catalog.by_id(&self.map) {
+                self.link.suggest(map.link.line());
+            }
+            self.link.rows_ui(ui, &env.session.site, true);
+            form_row(ui, tr!("Unit id"), |ui| field(ui, &mut self.unit, tr!("Unit id"), 72.0));
+            form_row(ui, tr!("Name"), |ui| {
+                ui.add(text_edit(&mut self.name, rest(ui, 0.0)).hint_text(tr!("optional"))).accessible_name(tr!("Name"))
+            });
+            wrapped(
+                ui,
+                small(tr!(
+                    "Connecting only reads. If you do not know the id or the baud rate, use Scan. For another model, use Import."
+                )),
+            );
+            mistake_ui(ui, self.mistake.as_ref());
+            answer = confirm_or_cancel_ui(ui, true, tr!("Connect"));
+        });
+        if answer == Some(true) {
+            self.mistake = self.add(env).err();
+            return self.mistake.is_none();
+        }
+        is_escaped || answer.is_some()
+    }
+
+    fn add(&self, env: &mut Env) -> Result<()> {
+        let (address, line) = self.link.parse()?;
+        let device = SiteDevice::new(address.parse_unit(&self.unit)?, &self.map, self.name.trim());
+        let id = env.session.add_device(address, line, device)?;
+        env.go(Page::Device(id, Tab::Live));
+        Ok(())
+    }
+}
+
+pub fn edit_link_ui(context: &Context, env: &mut Env, id: LinkId, form: &mut LinkForm) -> bool {
+    let (mut answer, site) = (None, &mut env.session.site);
+    let checked = form.parse().and_then(|(address, line)| {
+        if site.links.iter().any(|link| link.id != id && link.address == address) {
+            return Err(bad_input!("The site already has the link {address}. Add the devices to that one.", address));
+        }
+        site.devices()
+            .filter(|(link, _)| link.id == id)
+            .try_for_each(|(_, device)| address.parse_unit(&device.unit.to_string()).map(drop))?;
+        Ok((address, line))
+    });
+    let is_escaped = dialog(context, "edit link", tr!("Change the link"), 520.0, |ui| {
+        form.rows_ui(ui, site, false);
+        wrapped(ui, small(tr!("This changes how the laptop talks, not the devices' own settings.")));
+        mistake_ui(ui, checked.as_ref().err());
+        answer = confirm_or_cancel_ui(ui, checked.is_ok(), tr!("Apply"));
+    });
+    if let (Some(true), Ok((address, line)), Some(link)) = (answer, checked, site.link_mut(id)) {
+        (link.address, link.line) = (address, line);
+    }
+    is_escaped || answer.is_some()
+}
+
+pub struct DeviceOptions {
+    device: SiteDevice,
+    unit: String,
+    timeout: String,
+    retries: String,
+    silence: String,
+    is_removing: bool,
+}
+
+fn number_in(text: &str, what: &str, range: std::ops::RangeInclusive<u32>) -> Result<Option<u32>> {
+    let number = text.trim().parse().ok().filter(|number| range.contains(number));
+    if number.is_none() && !text.trim().is_empty() {
+        return Err(bad_input!(
+            "{what}: give a whole number from {low} to {high}, or leave it empty.",
+            what,
+            low = range.start(),
+            high = range.end()
+        ));
+    }
+    Ok(number)
+}
+
+impl DeviceOptions {
+    pub fn new(device: &SiteDevice) -> Self {
+        let (tuning, text) =
+            (device.tuning, |number: Option<u32>| number.map(|number| number.to_string()).unwrap_or_default());
+        let silence = text(Some(tuning.extra_silence_ms.into()).filter(|silence| *silence > 0));
+        let (timeout, retries) = (text(tuning.timeout_ms), text(tuning.retries.map(u32::from)));
+        Self { device: device.clone(), unit: device.unit.to_string(), timeout, retries, silence, is_removing: false }
+    }
+
+    fn parse(&self, session: &Session) -> Result<SiteDevice> {
+        let Some((link, current)) = session.site.device(self.device.id) else { return Ok(self.device.clone()) };
+        let unit = link.address.parse_unit(&self.unit)?;
+        session.require_free_unit(&link.address, unit, Some(current.id))?;
+        let tuning = Tuning {
+            timeout_ms: number_in(&self.timeout, tr!("Timeout"), 10..=60_000)?,
+            retries: number_in(&self.retries, tr!("Retries"), 0..=10)?.map(|retries| retries as u8),
+            extra_silence_ms: number_in(&self.silence, tr!("Extra silence"), 0..=2000)?.unwrap_or(0) as u16,
+            ..self.device.tuning
+        };
+        Ok(SiteDevice {
+            unit,
+            tuning,
+            name: self.device.name.trim().into(),
+            map: self.device.map.clone(),
+            ..current.clone()
+        })
+    }
+
+    pub fn ui(&mut self, context: &Context, env: &mut Env) -> bool {
+        if self.is_removing {
+            return self.remove_ui(context, env);
+        }
+        let (mut answer, checked) = (None, self.parse(&env.session));
+        let found = env.session.view(self.device.id).map(|view| view.snapshot.layout);
+        let is_escaped = dialog(context, "device options", tr!("Device options"), 560.0, |ui| {
+            dialog_body(ui, |ui| {
+                form_row(ui, tr!("Name"), |ui| field(ui, &mut self.device.name, tr!("Name"), rest(ui, 0.0)));
+                form_row(ui, tr!("Model"), |ui| {
+                    model_ui(ui, &env.session.catalog, &mut self.device.map, rest(ui, 0.0))
+                });
+                let rows = [
+                    (tr!("Unit id"), &mut self.unit, "", tr!("The id to ask. The device's own is among its settings.")),
+                    (tr!("Timeout"), &mut self.timeout, "500", tr!("ms that the device may think")),
+                    (tr!("Retries"), &mut self.retries, "2", tr!("for reads; a write is never repeated")),
+                    (tr!("Extra silence"), &mut self.silence, "0", tr!("ms before each request")),
+                ];
+                for (label, text, default, remark) in rows {
+                    form_row(ui, label, |ui| {
+                        ui.add(text_edit(text, 72.0).hint_text(default)).accessible_name(label);
+                        widgets::clipped(ui, small(remark));
+                    });
+                }
+                if let Ok(map) = env.session.catalog.by_id(&self.device.map) {
+                    self.layout_ui(ui, &map, found);
+                }
+                mistake_ui(ui, checked.as_ref().err());
+                self.is_removing = ui.button(tr!("Remove from the site…")).clicked();
+            });
+            answer = confirm_or_cancel_ui(ui, checked.is_ok(), tr!("Apply"));
+        });
+        if let (Some(true), Ok(changed), Some(device)) = (answer, checked, env.session.site.device_mut(self.device.id))
+        {
+            *device = changed;
+        }
+        is_escaped || answer.is_some()
+    }
+
+    fn layout_ui(&mut self, ui: &mut Ui, map: &DeviceMap, found: Option<LayoutState>) {
+        let automatic = if map.layout.detect { tr!("Found by reading") } else { tr!("As the map says") };
+        let bases = [0, 1].map(|base| (Some(base), tr!("The manual's {base} is address 0", base)));
+        form_row(ui, tr!("Address base"), |ui| {
+            choose(
+                ui,
+                tr!("Address base"),
+                280.0,
+                &mut self.device.tuning.base,
+                [(None, automatic.into())].into_iter().chain(bases),
+            )
+        });
+        let orders = ByteOrder::ALL.map(|order| (Some(order), order.label().to_owned()));
+        form_row(ui, tr!("Word order"), |ui| {
+            choose(
+                ui,
+                tr!("Word order"),
+                280.0,
+                &mut self.device.tuning.order,
+                [(None, automatic.into())].into_iter().chain(orders),
+            )
+        });
+        if let Some(LayoutState::Known(layout)) = found {
+            form_row(ui, "", |ui| {
+                widgets::clipped(
+                    ui,
+                    small(tr!("In use: base {base}, {order}", base = layout.base, order = layout.order.label())),
+                )
+            });
+        }
+    }
+
+    fn remove_ui(&self, context: &Context, env: &mut Env) -> bool {
+        let mut answer = None;
+        let is_escaped = dialog(context, "remove device", tr!("Remove this device?"), 440.0, |ui| {
+            wrapped(ui, tr!("Its names and test results leave the site with it. The device itself is not changed."));
+            answer = confirm_or_cancel_ui(ui, true, tr!("Remove"));
+        });
+        if answer == Some(true) {
+            env.session
+                .site
+                .links
+                .iter_mut()
+                .for_each(|link| link.devices.retain(|device| device.id != self.device.id));
+        }
+        is_escaped || answer.is_some()
+    }
+}
+
+/// The user's names for channels, inputs and relays, and the channels' units.
+pub struct Names {
+    device: DeviceId,
+    rows: Vec<NameRow>,
+}
+
+struct NameRow {
+    item: String,
+    label: String,
+    name: String,
+    unit: Option<String>,
+}
+
+impl Names {
+    pub fn new(view: &DeviceView) -> Self {
+        let mut rows: Vec<NameRow> = Vec::new();
+        for (point, item) in view.map().points.iter().filter_map(|point| Some((point, point.spec.item.as_ref()?))) {
+            let given = |all: &BTreeMap<String, String>| all.get(item).cloned().unwrap_or_default();
+            let unit = point.spec.user_unit.then(|| given(&view.device.units));
+            match rows.iter_mut().find(|row| row.item == *item) {
+                Some(row) => row.unit = row.unit.take().or(unit),
+                None => rows.push(NameRow {
+                    item: item.clone(),
+                    label: point.label.to_string(),
+                    name: given(&view.device.names),
+                    unit,
+                }),
+            }
+        }
+        Self { device: view.device.id, rows }
+    }
+
+    pub fn ui(&mut self, context: &Context, env: &mut Env) -> bool {
+        let mut answer = None;
+        let is_escaped = dialog(context, "names", tr!("Names and units"), 520.0, |ui| {
+            dialog_body(ui, |ui| {
+                wrapped(ui, small(tr!("These are kept in the site file. Nothing is written to the device.")));
+                for NameRow { label, name, unit, .. } in &mut self.rows {
+                    ui.horizontal(|ui| {
+                        text_cell(ui, 130.0, &*label);
+                        field(ui, name, &tr!("Name of {label}", label), 250.0);
+                        if let Some(unit) = unit {
+                            hinted_field(ui, unit, tr!("Unit"), 90.0).accessible_name(tr!("Unit of {label}", label));
+                        }
+                    });
+                }
+            });
+            answer = confirm_or_cancel_ui(ui, true, tr!("Apply"));
+        });
+        if let (Some(true), Some(device)) = (answer, env.session.site.device_mut(self.device)) {
+            let given = |row: &NameRow, text: &str| {
+                Some((row.item.clone(), text.trim().to_owned())).filter(|(_, text)| !text.is_empty())
+            };
+            device.names = self.rows.iter().filter_map(|row| given(row, &row.name)).collect();
+            device.units = self.rows.iter().filter_map(|row| given(row, row.unit.as_ref()?)).collect();
+        }
+        is_escaped || answer.is_some()
+    }
+}

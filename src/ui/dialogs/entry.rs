@@ -1,0 +1,68 @@
+//! Typing a new value for one point, from a live panel or a test.
+
+use super::{Origin, confirm_or_cancel_ui};
+use crate::map::Point;
+use crate::ui::env::Env;
+use crate::ui::session::DeviceView;
+use crate::ui::theme::Tone;
+use crate::ui::widgets::{
+    self, banner, dialog_body, field, focus_if_nothing_has_it, small, was_submitted, weak, wrapped,
+};
+use crate::worker::DeviceId;
+
+pub struct Entry {
+    device: DeviceId,
+    key: String,
+    draft: String,
+    origin: Origin,
+}
+
+impl Entry {
+    pub fn new(view: &DeviceView, point: &Point, origin: Origin) -> Self {
+        let draft =
+            view.read(point).value.filter(|_| point.is_state()).map(|value| value.to_string()).unwrap_or_default();
+        Self { device: view.device.id, key: point.key.clone(), draft, origin }
+    }
+
+    pub fn ui(&mut self, context: &egui::Context, env: &mut Env) -> bool {
+        let Some(view) = env.session.view(self.device) else { return true };
+        let Some(now) = view.read_key(&self.key) else { return true };
+        let (point, mut answer) = (now.point, None);
+        let is_escaped = widgets::dialog(context, "entry", &view.label(point), 440.0, |ui| {
+            let mut is_submitted = false;
+            dialog_body(ui, |ui| {
+                ui.label(weak(tr!(
+                    "Now: {value}",
+                    value = if now.fresh { point.discreetly(now.text()) } else { tr!("not read").into() }
+                )));
+                if point.is_state() {
+                    for (number, label) in &point.spec.choices {
+                        ui.radio_value(&mut self.draft, number.to_string(), label.as_str());
+                    }
+                } else {
+                    ui.horizontal(|ui| {
+                        let input = field(ui, &mut self.draft, tr!("New value"), 180.0);
+                        is_submitted = was_submitted(ui, &input);
+                        focus_if_nothing_has_it(&input);
+                        ui.label(now.scaling.unit.unwrap_or_default());
+                    });
+                }
+                match point.accept(&self.draft, &view.lookup()) {
+                    Err(mistake) if !self.draft.is_empty() => banner(ui, Tone::Alarm, mistake),
+                    _ if point.is_state() => {}
+                    _ => {
+                        drop(wrapped(ui, small(tr!("Allowed: {allowed}.", allowed = point.allowed_text(&now.scaling)))))
+                    }
+                }
+                point.spec.note.as_ref().map(|note| wrapped(ui, small(note)));
+            });
+            let is_valid = point.accept(&self.draft, &view.lookup()).is_ok();
+            let label = if point.spec.harmless { tr!("Write") } else { tr!("Review…") };
+            answer = confirm_or_cancel_ui(ui, is_valid, label).or((is_submitted && is_valid).then_some(true));
+        });
+        if let (Some(true), Ok(value)) = (answer, point.accept(&self.draft, &view.lookup())) {
+            env.writes.set_one(&view, point, value, self.origin.clone());
+        }
+        is_escaped || answer.is_some()
+    }
+}

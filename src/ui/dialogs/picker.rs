@@ -1,0 +1,212 @@
+//! Choosing a file. A path can always be typed or dropped, since the system's dialog does not open everywhere.
+
+use super::confirm_or_cancel_ui;
+use crate::files;
+use crate::sync::Pending;
+use crate::time::{self, Clock, millis};
+use crate::ui::preferences::Preferences;
+use crate::ui::theme::Tone;
+use crate::ui::widgets::{self, banner, field, finished, focus_if_nothing_has_it, rest, was_submitted};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// What a file is wanted for. Whoever asked takes the answer by the same word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pick {
+    OpenAnything,
+    SaveSite,
+    SaveSet,
+    RestoreSet,
+    /// For the left side, 0, or the right.
+    Compare(usize),
+    OpenSet,
+    OpenList,
+    Record,
+    OpenRecording,
+    ExportSpan,
+    ExportPicture,
+    ExportTraffic,
+    SaveReport,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Access {
+    Read,
+    Replace,
+    /// Evidence is never overwritten.
+    Create,
+}
+
+impl Pick {
+    fn describe(self) -> (&'static str, Access, &'static [&'static str]) {
+        match self {
+            Self::OpenAnything => (tr!("Open a site, a set, a recording or a map"), Access::Read, &["ron", "csv"]),
+            Self::SaveSite => (tr!("Save the site"), Access::Replace, &["ron"]),
+            Self::SaveSet => (tr!("Save the parameter set"), Access::Replace, &["ron"]),
+            Self::RestoreSet | Self::Compare(_) | Self::OpenSet => {
+                (tr!("Open a parameter set"), Access::Read, &["ron"])
+            }
+            Self::OpenList => (tr!("Open a register list"), Access::Read, &["csv", "tsv", "txt", "xlsx"]),
+            Self::Record => (tr!("Record to a file"), Access::Create, &["csv"]),
+            Self::OpenRecording => (tr!("Open a recording"), Access::Read, &["csv"]),
+            Self::ExportSpan => (tr!("Export what is shown"), Access::Create, &["csv"]),
+            Self::ExportPicture => (tr!("Save the trend as PNG or SVG"), Access::Replace, &["png", "svg"]),
+            Self::ExportTraffic => (tr!("Export the traffic"), Access::Replace, &["csv"]),
+            Self::SaveReport => (tr!("Save the report"), Access::Replace, &["html"]),
+        }
+    }
+}
+
+struct Question {
+    pick: Pick,
+    name: String,
+    /// Filled in on the first frame, when the last folder is known.
+    typed: Option<String>,
+    browsing: Option<Pending<Option<PathBuf>>>,
+    browsing_since: Duration,
+    has_no_system_dialog: bool,
+}
+
+#[derive(Default)]
+pub struct Picker {
+    question: Option<Question>,
+    answer: Option<(Pick, PathBuf)>,
+}
+
+impl Picker {
+    /// `name` suggests what to call a new file.
+    pub fn ask(&mut self, pick: Pick, name: &str) {
+        let name = name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "-");
+        let name = format!("{} {}", name.trim(), time::file_stamp()).trim().to_owned();
+        self.question = Some(Question {
+            pick,
+            name,
+            typed: None,
+            browsing: None,
+            browsing_since: Duration::ZERO,
+            has_no_system_dialog: false,
+        });
+    }
+
+    /// A button that asks, and the answer when it has come.
+    pub fn button_ui(
+        &mut self,
+        ui: &mut egui::Ui,
+        is_enabled: bool,
+        label: &str,
+        pick: Pick,
+        name: &str,
+    ) -> Option<PathBuf> {
+        if widgets::button(ui, is_enabled, label).clicked() {
+            self.ask(pick, name);
+        }
+        self.take(pick)
+    }
+
+    pub fn take(&mut self, pick: Pick) -> Option<PathBuf> {
+        self.answer.take_if(|(answered, _)| *answered == pick).map(|(_, path)| path)
+    }
+
+    /// A dropped file goes into the open dialog, or else is handed back.
+    pub fn take_dropped(&mut self, path: PathBuf) -> Option<PathBuf> {
+        let Some(question) = &mut self.question else { return Some(path) };
+        question.typed = Some(path.display().to_string());
+        None
+    }
+
+    pub fn ui(&mut self, context: &egui::Context, preferences: &mut Preferences) {
+        let Some(question) = &mut self.question else { return };
+        let Some(chosen) = question.ui(context, preferences) else { return };
+        if let Some(path) = chosen {
+            preferences.last_folder = Some(files::folder_of(&path).to_owned());
+            self.answer = Some((question.pick, path));
+        }
+        self.question = None;
+        context.request_repaint();
+    }
+}
+
+impl Question {
+    /// `Some` once the dialog is over, with the path unless it was cancelled.
+    fn ui(&mut self, context: &egui::Context, preferences: &Preferences) -> Option<Option<PathBuf>> {
+        let (title, access, extensions) = self.pick.describe();
+        let documents =
+            || directories::UserDirs::new().map(|dirs| dirs.document_dir().unwrap_or(dirs.home_dir()).to_owned());
+        let folder = preferences.last_folder.clone().or_else(documents).unwrap_or_default();
+        let name = if access == Access::Read { String::new() } else { format!("{}.{}", self.name, extensions[0]) };
+        let is_new = self.typed.is_none();
+        let typed = self.typed.get_or_insert_with(|| folder.join(name).display().to_string());
+        match finished(context, &mut self.browsing) {
+            Some(Ok(Some(path))) if access != Access::Create || !path.exists() => return Some(Some(path)),
+            Some(Ok(Some(path))) => *typed = path.display().to_string(),
+            // Without a desktop portal it comes back at once, looking like Cancel.
+            Some(_) => self.has_no_system_dialog = Clock::Real.now() < self.browsing_since + millis(700),
+            None => {}
+        }
+        let path = path_of(typed, &folder, (access != Access::Read).then_some(extensions[0]));
+        let replaces = access == Access::Replace && path.is_file();
+        let objection = match access {
+            _ if path.is_dir() => Some(""),
+            Access::Read => (!path.is_file()).then(|| tr!("There is no such file.")),
+            _ if !files::folder_of(&path).is_dir() => Some(tr!("There is no such folder.")),
+            Access::Create => {
+                path.exists().then(|| tr!("This file exists, and is never overwritten. Choose another name."))
+            }
+            Access::Replace => None,
+        };
+        let verb = if access == Access::Read {
+            tr!("Open")
+        } else if replaces {
+            tr!("Replace")
+        } else {
+            tr!("Save")
+        };
+        let mut answer = None;
+        let is_escaped = widgets::dialog(context, "file", title, 620.0, |ui| {
+            let mut is_submitted = false;
+            ui.horizontal(|ui| {
+                let input = field(ui, typed, tr!("File"), rest(ui, 90.0));
+                is_submitted = !is_new && was_submitted(ui, &input);
+                focus_if_nothing_has_it(&input);
+                if widgets::button(ui, self.browsing.is_none(), tr!("Browse…")).clicked() {
+                    (self.browsing, self.browsing_since) = (Some(browse(&path, access, extensions)), Clock::Real.now());
+                }
+            });
+            match objection.filter(|objection| !objection.is_empty()) {
+                Some(objection) => banner(ui, Tone::Warning, objection),
+                None if replaces => banner(ui, Tone::Warning, tr!("This file exists, and will be replaced.")),
+                None if self.has_no_system_dialog => banner(
+                    ui,
+                    Tone::Warning,
+                    tr!("This desktop has no file dialog. Type the path, or drop the file here."),
+                ),
+                None => banner(ui, Tone::Plain, tr!("Type a path, browse, or drop a file here.")),
+            }
+            answer = confirm_or_cancel_ui(ui, objection.is_none(), verb)
+                .or((is_submitted && objection.is_none() && !replaces).then_some(true));
+        });
+        answer.or(is_escaped.then_some(false)).map(|is_confirmed| is_confirmed.then_some(path))
+    }
+}
+
+/// Windows puts quotes around a copied path, and people leave the extension off.
+fn path_of(typed: &str, folder: &Path, extension: Option<&str>) -> PathBuf {
+    let typed = typed.trim().trim_matches('"');
+    let in_home = typed.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+    let path = in_home.unwrap_or_else(|| folder.join(typed));
+    extension
+        .filter(|_| path.extension().is_none() && !path.is_dir())
+        .map_or(path.clone(), |extension| path.with_extension(extension))
+}
+
+fn browse(start: &Path, access: Access, extensions: &'static [&'static str]) -> Pending<Option<PathBuf>> {
+    let (folder, name) = if start.is_dir() {
+        (start.to_owned(), String::new())
+    } else {
+        (files::folder_of(start).to_owned(), files::name_of(start))
+    };
+    Pending::spawn("file dialog", move |_| {
+        let dialog = rfd::FileDialog::new().set_directory(folder).add_filter(extensions.join(", "), extensions);
+        Ok(if access == Access::Read { dialog.pick_file() } else { dialog.set_file_name(name).save_file() })
+    })
+}

@@ -1,0 +1,163 @@
+//! The dock under every page: the trend, its events, and the traffic on the wire.
+
+mod events;
+mod files;
+mod legend;
+mod plot;
+mod traffic;
+
+pub use plot::TrendView;
+
+use super::env::Env;
+use super::shell::bar_frame;
+use super::theme::{GAP, Tone};
+use super::widgets::{self, clipped, icon_button, right_cell, toned};
+use crate::trend::Trend;
+use crate::worker::DeviceId;
+use egui::{Panel, Ui};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tab {
+    Trend,
+    Events,
+    Traffic,
+}
+
+impl Tab {
+    const ALL: [Self; 3] = [Self::Trend, Self::Events, Self::Traffic];
+
+    /// As the site file spells it, and as the window shows it.
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Trend => ("trend", tr!("Trend")),
+            Self::Events => ("events", tr!("Events")),
+            Self::Traffic => ("traffic", tr!("Traffic")),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Dock {
+    /// `None` while it is folded away.
+    tab: Option<Tab>,
+    is_full: bool,
+    view: TrendView,
+    files: files::TrendFiles,
+    events: events::EventList,
+    traffic: traffic::TrafficView,
+}
+
+impl Dock {
+    pub fn named(name: &str) -> Self {
+        Self { tab: Tab::ALL.into_iter().find(|tab| tab.names().0 == name), ..Self::default() }
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.tab.map_or("", |tab| tab.names().0)
+    }
+
+    pub fn has_recording_open(&self) -> bool {
+        self.files.is_showing_a_file()
+    }
+
+    pub fn open_recording(&mut self, path: PathBuf) {
+        self.files.open(path, None);
+        (self.tab, self.is_full) = (Some(Tab::Trend), true);
+    }
+
+    /// For a page that the user wants to see.
+    pub fn make_room(&mut self) {
+        self.is_full = false;
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
+        if std::mem::take(&mut env.wants_trend) {
+            self.tab = Some(Tab::Trend);
+        }
+        if self.files.work(ui.ctx(), env, &self.view) {
+            self.view = TrendView::default();
+            self.is_full = self.files.is_showing_a_file();
+        }
+        env.session.hub.recorder.lock().is_on_screen =
+            self.tab == Some(Tab::Trend) && !self.files.is_showing_a_file() && self.view.is_live();
+        let room = ui.available_height();
+        let panel = match self.tab {
+            None => Panel::bottom("folded dock").resizable(false),
+            Some(_) if self.is_full => Panel::bottom("full dock").resizable(false).exact_size(room),
+            Some(_) => Panel::bottom("dock")
+                .resizable(true)
+                .default_size(room * 0.42)
+                .size_range(150.0..=(room - 130.0).max(150.0)),
+        };
+        panel.frame(bar_frame(ui, egui::vec2(GAP, 4.0))).show(ui, |ui| {
+            ui.horizontal(|ui| self.tabs_ui(ui, env));
+            match self.tab {
+                Some(Tab::Trend) => self.trend_ui(ui, env),
+                Some(Tab::Events) => self.events_ui(ui, env),
+                Some(Tab::Traffic) => self.traffic.ui(ui, env),
+                None => return,
+            }
+            ui.take_available_space();
+        });
+    }
+
+    fn tabs_ui(&mut self, ui: &mut Ui, env: &mut Env) {
+        for tab in Tab::ALL {
+            if ui.selectable_label(self.tab == Some(tab), tab.names().1).clicked() {
+                self.tab = (self.tab != Some(tab)).then_some(tab);
+            }
+        }
+        if self.tab == Some(Tab::Trend) {
+            ui.separator();
+            self.files.buttons_ui(ui, env, &self.view);
+        }
+        right_cell(ui, ui.available_width(), |ui| {
+            if self.tab.is_some() {
+                self.tab = self.tab.filter(|_| !icon_button(ui, "▼", tr!("Fold away")).clicked());
+                self.is_full ^=
+                    ui.selectable_label(false, if self.is_full { tr!("Smaller") } else { tr!("Larger") }).clicked();
+            }
+            let recording = env
+                .session
+                .hub
+                .recorder
+                .lock()
+                .recording()
+                .map(|recording| (crate::files::name_of(&recording.path), recording.trouble()));
+            match recording {
+                Some((_, Some(trouble))) => drop(clipped(ui, toned(ui, Tone::Alarm, trouble))),
+                Some((file, None)) => drop(clipped(
+                    ui,
+                    egui::RichText::new(tr!("● Recording to {file}", file)).color(Tone::Alarm.colour(ui)),
+                )),
+                None => {}
+            }
+        });
+    }
+
+    fn trend_ui(&mut self, ui: &mut Ui, env: &mut Env) {
+        if !self.files.status_ui(ui) {
+            return;
+        }
+        let view = &mut self.view;
+        let removed = self.files.lend(&env.session.hub, |trend: &Trend, now| {
+            if trend.series.is_empty() {
+                widgets::hint(ui, tr!("Click any value on a Live page to plot it here."));
+                return None;
+            }
+            view.ui(ui, trend, now).and_then(|index| trend.series[index].source.clone())
+        });
+        if let Some(source) = removed {
+            let toggled = env.session.toggle_trend(DeviceId(source.device), &source.key);
+            env.check(toggled);
+        }
+    }
+
+    fn events_ui(&mut self, ui: &mut Ui, env: &mut Env) {
+        self.events.filter_ui(ui, env, !self.files.is_showing_a_file());
+        if self.files.lend(&env.session.hub, |trend, _| self.events.ui(ui, trend, &mut self.view)) {
+            self.tab = Some(Tab::Trend);
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Comparing any two of a device or an edited set, a file, and the factory values.
+
+use crate::failure::Failure;
+use crate::files;
+use crate::map::plan::Wishes;
+use crate::map::{DeviceMap, Point, PointId, Role};
+use crate::sets::ParameterSet;
+use crate::sync::Pending;
+use crate::ui::dialogs::Pick;
+use crate::ui::env::Env;
+use crate::ui::theme::Tone;
+use crate::ui::widgets::{self, banner, cell, finished, lazy_row, rest, small, text_cell, toned, weak};
+use egui::Ui;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(Clone)]
+enum Side {
+    /// The device, or the set being edited.
+    Own,
+    Factory,
+    File(String, ParameterSet),
+}
+
+/// What the page compares others with.
+pub struct Own<'a> {
+    pub name: &'a str,
+    pub map: &'a Arc<DeviceMap>,
+    /// `None` while it has not been read.
+    pub set: Option<ParameterSet>,
+    pub label: &'a dyn Fn(&Point) -> String,
+    pub can_restore: bool,
+}
+
+pub struct Compare {
+    sides: [Side; 2],
+    loading: Option<Pending<(usize, Side)>>,
+    failure: Option<Failure>,
+    /// The rows that the user has changed from their default: a setting is ticked, a link setting is not.
+    toggled: BTreeSet<PointId>,
+}
+
+impl Default for Compare {
+    fn default() -> Self {
+        Self { sides: [Side::Own, Side::Factory], loading: None, failure: None, toggled: BTreeSet::new() }
+    }
+}
+
+impl Compare {
+    pub fn open(&mut self, side: usize, path: PathBuf, map: &Arc<DeviceMap>) {
+        let map = Arc::clone(map);
+        self.loading = Some(Pending::spawn("open set", move |_| {
+            Ok((side, Side::File(files::name_of(&path), ParameterSet::load_for(&path, &map)?)))
+        }));
+    }
+
+    /// The file on the right, if one is there.
+    pub fn file(&self) -> Option<(&str, &ParameterSet)> {
+        if let Side::File(name, set) = &self.sides[1] { Some((name, set)) } else { None }
+    }
+
+    /// Gives what to restore when the user asks for that.
+    pub fn ui(&mut self, ui: &mut Ui, env: &mut Env, own: &Own) -> Option<Wishes> {
+        if let Some(result) = finished(ui.ctx(), &mut self.loading) {
+            self.toggled.clear();
+            self.failure = result.map(|(index, side)| self.sides[index] = side).err();
+        }
+        if self.sides.iter().any(|side| matches!(side, Side::File(_, set) if !Arc::ptr_eq(&set.map, own.map))) {
+            *self = Self::default();
+        }
+        let names = self.sides.each_ref().map(|side| match side {
+            Side::Own => own.name.to_owned(),
+            Side::Factory => tr!("Factory values").to_owned(),
+            Side::File(name, _) => name.clone(),
+        });
+        ui.horizontal(|ui| {
+            self.side_ui(ui, env, own, 0, &names[0]);
+            ui.label(weak(tr!("against")));
+            self.side_ui(ui, env, own, 1, &names[1]);
+        });
+        self.failure.as_ref().inspect(|failure| banner(ui, Tone::Alarm, failure));
+        let sets = self.sides.each_ref().map(|side| match side {
+            Side::Own => own.set.clone(),
+            Side::Factory => Some(ParameterSet::factory(own.map)),
+            Side::File(_, set) => Some(set.clone()),
+        });
+        let [Some(left), Some(right)] = sets else {
+            ui.label(weak(tr!("The device has not been read.")));
+            return None;
+        };
+        self.differences_ui(ui, own, &names, &left, &right)
+    }
+
+    fn side_ui(&mut self, ui: &mut Ui, env: &mut Env, own: &Own, index: usize, name: &str) {
+        egui::Popup::menu(&ui.add(
+            egui::Button::new(crate::text::excerpt(name)).right_text(small("▼")).min_size(egui::vec2(170.0, 0.0)),
+        ))
+        .show(|ui| {
+            for (label, side) in [(own.name, Side::Own), (tr!("Factory values"), Side::Factory)] {
+                if ui.button(label).clicked() {
+                    (self.sides[index], self.failure) = (side, None);
+                    self.toggled.clear();
+                }
+            }
+            if ui.button(tr!("A file…")).clicked() {
+                env.picker.ask(Pick::Compare(index), "");
+            }
+        });
+        if let Some(path) = env.picker.take(Pick::Compare(index)) {
+            self.open(index, path, own.map);
+        }
+    }
+
+    fn differences_ui(
+        &mut self,
+        ui: &mut Ui,
+        own: &Own,
+        names: &[String; 2],
+        left: &ParameterSet,
+        right: &ParameterSet,
+    ) -> Option<Wishes> {
+        let (map, differences) = (own.map, left.differences(right));
+        if !left.values.keys().any(|id| right.values.contains_key(id)) {
+            widgets::wrapped(ui, weak(tr!("These two have no setting in common. Choose a file to compare with.")));
+            return None;
+        }
+        left.uncompared(right).map(|note| ui.label(small(note)));
+        if differences.is_empty() {
+            ui.label(toned(ui, Tone::Good, tr!("No settings differ.")));
+            return None;
+        }
+        let can_restore = own.can_restore && matches!(self.sides[0], Side::Own);
+        let is_ticked =
+            |toggled: &BTreeSet<PointId>, id: PointId| (map[id].role == Role::Setting) != toggled.contains(&id);
+        let mut wishes = None;
+        if can_restore {
+            ui.horizontal(|ui| {
+                let count = differences.iter().filter(|difference| is_ticked(&self.toggled, difference.point)).count();
+                if widgets::primary_button(ui, count > 0, &tr!("Restore the {count} ticked…", count)).clicked() {
+                    // Equal rows go along, since a new decimal point changes what their registers must hold.
+                    let mut chosen = right.values.clone();
+                    chosen.retain(|id, _| is_ticked(&self.toggled, *id));
+                    wishes = Some(chosen);
+                }
+                if ui.button(if count > 0 { tr!("Tick none") } else { tr!("Tick all settings") }).clicked() {
+                    let settings = differences
+                        .iter()
+                        .map(|difference| difference.point)
+                        .filter(|id| count > 0 && map[*id].role == Role::Setting);
+                    self.toggled = settings.collect();
+                }
+            });
+        }
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let (label_width, value_width) = (rest(ui, 368.0).min(460.0), 180.0);
+        ui.horizontal(|ui| {
+            text_cell(ui, label_width, small(tr!("Differences: {count}", count = differences.len())));
+            names.iter().for_each(|name| drop(text_cell(ui, value_width, small(name))));
+        });
+        for difference in &differences {
+            let point = &map[difference.point];
+            let label = if point.role == Role::Link {
+                tr!("{label} (link setting)", label = (own.label)(point))
+            } else {
+                (own.label)(point)
+            };
+            lazy_row(ui, |ui| {
+                cell(ui, label_width, |ui| {
+                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+                    if !can_restore {
+                        ui.label(label);
+                    } else if ui.checkbox(&mut is_ticked(&self.toggled, point.id), label).changed()
+                        && !self.toggled.remove(&point.id)
+                    {
+                        self.toggled.insert(point.id);
+                    }
+                });
+                text_cell(ui, value_width, difference.left.as_str());
+                text_cell(ui, value_width, difference.right.as_str());
+            });
+        }
+        wishes
+    }
+}

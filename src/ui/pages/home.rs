@@ -1,0 +1,104 @@
+//! The start page, and the overview of a site's devices side by side.
+
+use super::{Page, Tab};
+use crate::files;
+use crate::ui::env::{Departure, Env};
+use crate::ui::session::DeviceView;
+use crate::ui::shell::{Command, standing_text};
+use crate::ui::theme::{GAP, Tone, palette};
+use crate::ui::widgets::{
+    self, banner, card_frame, clipped, rest, right_cell, small, styled, text_cell, toned, weak, wrapped,
+};
+use egui::{RichText, Ui};
+
+pub fn ui(ui: &mut Ui, env: &mut Env) {
+    widgets::scrolled(ui, "home", |ui| {
+        env.session.catalog.mistakes.iter().for_each(|mistake| banner(ui, Tone::Warning, mistake));
+        if env.session.site.devices().next().is_none() { start_ui(ui, env) } else { overview_ui(ui, env) }
+    });
+}
+
+fn start_ui(ui: &mut Ui, env: &mut Env) {
+    let width = ui.available_width().min(720.0);
+    let corner = ui.cursor().min
+        + egui::vec2((ui.available_width() - width) / 2.0, (ui.available_height() - 480.0).max(0.0) / 2.5);
+    ui.scope_builder(
+        egui::UiBuilder::new().max_rect(egui::Rect::from_min_size(corner, egui::vec2(width, 400.0))),
+        |ui| {
+            ui.label(RichText::new("panelwright").size(34.0).color(palette(ui).accent));
+            wrapped(
+                ui,
+                weak(tr!(
+                    "Commission alarm panels, generators, transfer switches, thermostats and meters over Modbus."
+                )),
+            );
+            ui.add_space(2.0 * GAP);
+            let ways: [(&str, &str, fn(&mut Env)); 4] = [
+                (tr!("Connect to a device"), tr!("You know its model and its unit id."), |env| {
+                    Command::AddDevice.run(env)
+                }),
+                (tr!("Scan the bus"), tr!("Find out what is there, by reading only."), |env| env.go(Page::Scan)),
+                (tr!("Open a file"), tr!("A site, a parameter set or a recording."), |env| Command::Open.run(env)),
+                (tr!("Try the demo"), tr!("A simulated hospital. It needs no hardware."), |env| Command::Demo.run(env)),
+            ];
+            widgets::tiles(ui, ways.len(), 2, |ui, index| {
+                let (label, remark, act) = ways[index];
+                ui.spacing_mut().button_padding = egui::vec2(16.0, 7.0);
+                if (if index == 0 { widgets::primary_button(ui, true, label) } else { ui.button(label) }).clicked() {
+                    act(env);
+                }
+                wrapped(ui, weak(remark));
+                card_frame(ui)
+            });
+            if !env.preferences.recent_sites.is_empty() {
+                ui.label(small(tr!("Recent sites")));
+            }
+            for path in env.preferences.recent_sites.clone() {
+                if ui.link(files::name_of(&path)).on_hover_text(path.display().to_string()).clicked() {
+                    env.departure = Some(Departure::ToSite(path));
+                }
+            }
+        },
+    );
+}
+
+fn overview_ui(ui: &mut Ui, env: &mut Env) {
+    ui.horizontal(|ui| {
+        ui.heading(tr!("Overview"));
+        widgets::hinted_field(ui, &mut env.session.site.name, tr!("Site name"), 260.0);
+    });
+    let mut views = env.session.views();
+    // Twins stand side by side, in the order in which each model first appears.
+    let models: Vec<String> = views.iter().map(|view| view.device.map.clone()).collect();
+    views.sort_by_key(|view| models.iter().position(|model| *model == view.device.map));
+    let columns = ((ui.available_width() / 245.0) as usize).max(1);
+    widgets::tiles(ui, views.len(), columns, |ui, index| device_ui(ui, env, &views[index]));
+}
+
+fn device_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) -> egui::Frame {
+    let (tone, state) = standing_text(view);
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ui.spacing_mut().interact_size.y = 22.0;
+    ui.spacing_mut().button_padding = egui::Vec2::ZERO;
+    let title = egui::Button::new(RichText::new(view.title()).size(16.0).color(palette(ui).accent))
+        .frame_when_inactive(false)
+        .truncate();
+    if ui.add(title).clicked() {
+        env.go(Page::Device(view.device.id, Tab::Live));
+    }
+    ui.horizontal(|ui| {
+        ui.label(small(tr!("Unit {unit}", unit = view.device.unit)));
+        clipped(ui, toned(ui, tone, state).small());
+    });
+    for point in view.shown(&view.map().summary) {
+        let reading = view.read(point);
+        ui.horizontal(|ui| {
+            text_cell(ui, rest(ui, 84.0), weak(view.label(point)));
+            right_cell(ui, 84.0, |ui| clipped(ui, styled(ui, &reading, point.discreetly(reading.text()))));
+        });
+    }
+    for (severity, point) in view.map().active_alarms(&view.snapshot.image).into_iter().take(3) {
+        clipped(ui, super::live::alarm_text(ui, view, severity, point));
+    }
+    if matches!(tone, Tone::Warning | Tone::Alarm) { tone.frame(ui) } else { card_frame(ui) }
+}

@@ -1,0 +1,159 @@
+//! Editing a parameter set with no device, in the same form and with the same checks.
+
+use super::compare::{Compare, Own};
+use crate::map::{DeviceMap, Point, Quality, Reading};
+use crate::sets::ParameterSet;
+use crate::sync::Pending;
+use crate::ui::dialogs::{Pick, model_ui};
+use crate::ui::env::Env;
+use crate::ui::form::{Form, Subject};
+use crate::ui::theme::Tone;
+use crate::ui::widgets::{self, button, card, clipped, finished, right_cell, small};
+use egui::Ui;
+use std::path::PathBuf;
+
+impl Subject for ParameterSet {
+    fn map(&self) -> &DeviceMap {
+        &self.map
+    }
+
+    fn reading<'a>(&'a self, point: &'a Point) -> Reading<'a> {
+        let (value, scaling) = (
+            self.values.get(&point.id).cloned(),
+            point.scaling(Default::default(), &self.lookup()).unwrap_or_else(|| point.plain_scaling()),
+        );
+        let quality = value.as_ref().map_or(Quality::Unread, |value| {
+            if point.allows(value, &scaling) { Quality::Good } else { Quality::OutOfRange }
+        });
+        Reading { point, value, quality, scaling, fresh: true }
+    }
+
+    fn label(&self, point: &Point) -> String {
+        point.label.to_string()
+    }
+
+    fn is_set(&self) -> bool {
+        true
+    }
+}
+
+#[derive(Default)]
+pub struct SetEditor {
+    set: Option<(ParameterSet, Option<PathBuf>)>,
+    form: Form,
+    compare: Compare,
+    is_comparing: bool,
+    new_model: String,
+    /// Opening and saving both end with a set and its file.
+    working: Option<Pending<(ParameterSet, PathBuf)>>,
+    is_saving: bool,
+    pub has_changes: bool,
+}
+
+impl SetEditor {
+    pub fn open(&mut self, env: &mut Env, path: PathBuf) {
+        if self.has_changes {
+            return env.messages.tell(Tone::Warning, say!("Save or discard your changes to this set first."));
+        }
+        let catalog = env.session.catalog.clone();
+        self.working =
+            Some(Pending::spawn("open set", move |_| Ok((ParameterSet::load(&path, |id| catalog.by_id(id))?, path))));
+        self.is_saving = false;
+    }
+
+    pub fn discard(&mut self) {
+        self.form.discard();
+        self.has_changes = false;
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
+        if let Some((set, path)) = finished(ui.ctx(), &mut self.working).and_then(|done| env.check(done)) {
+            if self.is_saving {
+                env.messages.tell(
+                    Tone::Good,
+                    say!("Saved {count} settings to {path}", count = set.values.len(), path = path.display()),
+                );
+            }
+            self.set = Some((set, Some(path)));
+            self.discard();
+        }
+        super::title_ui(ui, tr!("Set editor"), tr!("Prepare or check a parameter set without a device."));
+        self.source_ui(ui, env);
+        let Some((set, path)) = self.set.clone() else {
+            return widgets::hint(
+                ui,
+                tr!(
+                    "Open a set, or start one from a model's factory values. To save a device's own, use its Sets tab."
+                ),
+            );
+        };
+        let verdict = self.form.judge(&set);
+        self.has_changes = verdict.change_count() > 0;
+        let mut edited = set.clone();
+        edited.values.extend(verdict.wishes.clone());
+        edited.values.retain(|id, _| !verdict.left_out.contains(id));
+        let origin = set.device.iter().map(|(field, value)| format!("{field} {value}"));
+        clipped(
+            ui,
+            small(crate::text::list(
+                [set.map.name.to_string()]
+                    .into_iter()
+                    .chain(path.iter().map(|path| crate::files::name_of(path)))
+                    .chain(origin),
+            )),
+        );
+        ui.horizontal(|ui| {
+            self.form.filter_ui(ui);
+            ui.checkbox(&mut self.is_comparing, tr!("Compare"));
+            right_cell(ui, ui.available_width(), |ui| {
+                let chosen =
+                    env.picker.button_ui(ui, verdict.is_sendable(), tr!("Save as…"), Pick::SaveSet, &set.map.id);
+                let saves_in_place = widgets::primary_button(
+                    ui,
+                    path.is_some() && self.has_changes && verdict.is_sendable(),
+                    tr!("Save"),
+                )
+                .clicked();
+                if let Some(path) = chosen.or(path.filter(|_| saves_in_place)) {
+                    let edited = edited.clone();
+                    (self.working, self.is_saving) =
+                        (Some(Pending::spawn("save set", move |_| edited.save(&path).map(|()| (edited, path)))), true);
+                }
+                if button(ui, self.has_changes, tr!("Discard")).clicked() {
+                    self.discard();
+                }
+                clipped(ui, verdict.summary(ui));
+            });
+        });
+        if self.is_comparing {
+            let own = Own {
+                name: tr!("This set"),
+                map: &set.map,
+                set: Some(edited),
+                label: &|point| point.label.to_string(),
+                can_restore: false,
+            };
+            widgets::scrolled(ui, "compare", |ui| drop(card(ui, "", |ui| self.compare.ui(ui, env, &own))));
+        } else {
+            self.form.ui(ui, &set, &verdict);
+        }
+    }
+
+    fn source_ui(&mut self, ui: &mut Ui, env: &mut Env) {
+        ui.horizontal(|ui| {
+            if let Some(path) = env.picker.button_ui(ui, !self.has_changes, tr!("Open a set…"), Pick::OpenSet, "") {
+                self.open(env, path);
+            }
+            ui.separator();
+            if self.new_model.is_empty() {
+                self.new_model = crate::catalog::BUILT_IN[0].into();
+            }
+            model_ui(ui, &env.session.catalog, &mut self.new_model, 280.0);
+            if button(ui, !self.has_changes, tr!("New set")).clicked() {
+                self.set =
+                    env.session.catalog.by_id(&self.new_model).ok().map(|map| (ParameterSet::factory(&map), None));
+                self.discard();
+            }
+        });
+    }
+}

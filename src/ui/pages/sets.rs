@@ -1,0 +1,155 @@
+//! A device's parameter sets: save, compare, restore, undo and clone.
+
+use super::compare::{Compare, Own};
+use crate::journal::Journal;
+use crate::link::Address;
+use crate::map::plan::{Purpose, Wishes};
+use crate::sets::{self, ParameterSet};
+use crate::sync::Pending;
+use crate::text::Text;
+use crate::ui::dialogs::{Origin, Pick};
+use crate::ui::env::Env;
+use crate::ui::session::DeviceView;
+use crate::ui::widgets::{self, card, finished, small, weak, wrapped};
+use crate::worker::{DeviceId, Readout};
+use egui::Ui;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct SetsPage {
+    compare: Compare,
+    reading: Option<Pending<Readout>>,
+    /// Where the set that is being read will go, and which link it is from.
+    destination: Option<(PathBuf, Address)>,
+    saving: Option<Pending<Text>>,
+    undoing: Option<Pending<(DeviceView, Wishes)>>,
+    clone_from_file: bool,
+    clone_to: BTreeSet<DeviceId>,
+}
+
+impl SetsPage {
+    pub fn open(&mut self, view: &DeviceView, path: PathBuf) {
+        self.compare = Compare::default();
+        self.compare.open(1, path, view.map());
+    }
+
+    pub fn leave(&mut self) {
+        (self.compare, self.clone_to, self.undoing) = Default::default();
+    }
+
+    /// A save goes on when the user has moved to another page.
+    pub fn work(&mut self, context: &egui::Context, env: &mut Env) {
+        if let Some(Readout { snapshot, failure }) =
+            finished(context, &mut self.reading).and_then(|readout| env.check(readout))
+            && let Some((path, link)) = self.destination.take()
+        {
+            self.saving = Some(Pending::spawn("save set", move |_| {
+                let set = ParameterSet::of_device(
+                    &snapshot.map,
+                    &snapshot.image,
+                    &link,
+                    snapshot.unit,
+                    snapshot.identity.as_ref(),
+                );
+                set.save_unless_short(&path, sets::shortfall(&snapshot.map, &snapshot.image, failure))?;
+                Ok(say!("Saved {count} settings to {path}", count = set.values.len(), path = path.display()))
+            }));
+        }
+        env.tell_when_done(context, &mut self.saving);
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView) {
+        let Some(address) = env.session.site.device(view.device.id).map(|(link, _)| link.address.clone()) else {
+            return;
+        };
+        let (map, snapshot) = (view.map(), &view.snapshot);
+        if !map.points.iter().any(|point| point.role.is_stored()) {
+            return widgets::hint(ui, tr!("This map has no settings. Its writable points are on the Live page."));
+        }
+        self.actions_ui(ui, env, view, &address);
+        let set = Some(ParameterSet::of_device(map, &snapshot.image, &address, snapshot.unit, None))
+            .filter(|set| view.is_connected && !set.values.is_empty());
+        let whole = set
+            .clone()
+            .filter(|set| map.points.iter().all(|point| !point.role.is_stored() || set.values.contains_key(&point.id)));
+        widgets::scrolled(ui, "sets", |ui| {
+            let own = Own { name: tr!("This device"), map, set, label: &|point| view.label(point), can_restore: true };
+            if let Some(wishes) = card(ui, tr!("Compare and restore"), |ui| self.compare.ui(ui, env, &own)) {
+                env.writes.start(Purpose::Restore, Origin::Plain, [(view.clone(), wishes)]);
+            }
+            card(ui, tr!("Clone to other devices"), |ui| self.clone_ui(ui, env, view, whole.as_ref()));
+        });
+    }
+
+    fn actions_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, address: &Address) {
+        ui.horizontal(|ui| {
+            if let Some(path) =
+                env.picker.button_ui(ui, self.reading.is_none(), tr!("Save to a file…"), Pick::SaveSet, &view.title())
+            {
+                self.reading = Some(env.session.read(view, view.map().ids_where(|point| point.role.is_stored())));
+                self.destination = Some((path, address.clone()));
+            }
+            if let Some(path) = env.picker.button_ui(ui, true, tr!("Restore from a file…"), Pick::RestoreSet, "") {
+                self.open(view, path);
+            }
+            if ui.button(tr!("Undo the last change…")).clicked() {
+                let (home, address, view) = (env.session.hub.home.clone(), address.clone(), view.clone());
+                let find = move |_: &_| {
+                    Journal::read(&home)?.undo(&address, view.device.unit, view.map()).map(|wishes| (view, wishes))
+                };
+                self.undoing = Some(Pending::spawn("read journal", find));
+            }
+            self.reading.as_ref().inspect(|reading| widgets::progress_ui(ui, &reading.progress, tr!("Reading")));
+        });
+        if let Some(undo) = finished(ui.ctx(), &mut self.undoing).and_then(|undo| env.check(undo)) {
+            env.writes.start(Purpose::Undo, Origin::Plain, [undo]);
+        }
+    }
+
+    fn clone_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, own: Option<&ParameterSet>) {
+        let mut twins = env.session.views();
+        twins.retain(|twin| Arc::ptr_eq(twin.map(), view.map()) && twin.device.id != view.device.id);
+        if twins.is_empty() {
+            return drop(wrapped(
+                ui,
+                weak(tr!("Add more devices of this model to the site, and they can be given the same settings here.")),
+            ));
+        }
+        let file = self.compare.file();
+        self.clone_from_file &= file.is_some();
+        ui.horizontal(|ui| {
+            ui.label(weak(tr!("From")));
+            ui.radio_value(&mut self.clone_from_file, false, tr!("This device"));
+            file.map(|(name, _)| ui.radio_value(&mut self.clone_from_file, true, name));
+        });
+        ui.horizontal_wrapped(|ui| {
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            for twin in &twins {
+                let id = twin.device.id;
+                if ui.checkbox(&mut self.clone_to.contains(&id), twin.title()).changed() && !self.clone_to.remove(&id) {
+                    self.clone_to.insert(id);
+                }
+            }
+        });
+        let source = if self.clone_from_file { file.map(|(_, set)| set) } else { own };
+        ui.horizontal(|ui| {
+            if ui.button(tr!("Tick all")).clicked() {
+                self.clone_to = twins.iter().map(|twin| twin.device.id).collect();
+            }
+            if let (true, Some(source)) = (
+                widgets::button(ui, source.is_some() && !self.clone_to.is_empty(), tr!("Plan the clone…")).clicked(),
+                source,
+            ) {
+                twins.retain(|twin| self.clone_to.contains(&twin.device.id));
+                env.writes.start(
+                    Purpose::Restore,
+                    Origin::Plain,
+                    twins.into_iter().map(|twin| (twin, source.wishes(false))),
+                );
+            }
+            widgets::clipped(ui, small(tr!("Ids, baud rates and IP addresses are never copied.")));
+        });
+    }
+}
