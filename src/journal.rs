@@ -186,19 +186,24 @@ impl Journal {
     /// The values that undo a device's last change of settings. Controls, commands and link settings are never undone.
     pub fn undo(&self, link: &Address, unit: Unit, map: &DeviceMap) -> Result<Wishes> {
         let link = link.to_string();
-        let may_have_changed = |entry: &&Entry| {
-            let is_here = entry.link == link && entry.unit == unit && entry.map == map.id;
-            is_here
-                && entry.role == Role::Setting.name()
-                && matches!(entry.outcome, Outcome::Verified | Outcome::Unknown | Outcome::NotPutBack)
-        };
-        let last = self
-            .entries
-            .iter()
-            .rfind(may_have_changed)
-            .ok_or_else(|| bad_input!("The journal has no change of settings for this device."))?;
+        let (mut unit, mut changes) = (unit, Vec::new());
+        for entry in self.entries.iter().rev().filter(|entry| entry.link == link && entry.map == map.id) {
+            let is_id =
+                map.point(&entry.key).is_some_and(|point| point.spec.link == Some(crate::map::LinkPart::UnitId));
+            // Before its id was changed, the device's writes were journalled under the old one.
+            if is_id && entry.outcome == Outcome::Verified && entry.new == Some(unit.to_string()) {
+                unit = entry.unit;
+            }
+            let may_have_changed = matches!(entry.outcome, Outcome::Verified | Outcome::Unknown | Outcome::NotPutBack);
+            changes.extend(
+                Some(entry)
+                    .filter(|entry| entry.unit == unit && entry.role == Role::Setting.name() && may_have_changed),
+            );
+        }
+        let last =
+            changes.first().ok_or_else(|| bad_input!("The journal has no change of settings for this device."))?;
         let mut wishes = Wishes::new();
-        for entry in self.entries.iter().filter(may_have_changed).filter(|entry| entry.batch == last.batch) {
+        for entry in changes.iter().filter(|entry| entry.batch == last.batch) {
             let point = map.require(&entry.key).map_err(Failure::Input)?;
             if let Some(old) = entry.old.as_ref().filter(|_| point.role == Role::Setting) {
                 wishes.insert(point.id, point.parse(old).map_err(|mistake| Failure::Input(point.mistake(&mistake)))?);

@@ -94,7 +94,7 @@ pub fn render(site: &str, subjects: &[Subject], pictures: &[String]) -> Result<S
         picture_title: tr!("Trend"),
         pictures,
         signers: [tr!("Commissioned by"), tr!("Accepted by")],
-        signature_parts: [tr!("Name"), tr!("Signature"), tr!("Date")],
+        signature_parts: [tr!("Full name"), tr!("Signature"), tr!("Date")],
         version: env!("CARGO_PKG_VERSION"),
     };
     minijinja::Environment::new()

@@ -28,7 +28,7 @@ impl Style {
         let cells: Vec<String> = cells.map(plain).filter(|cell| cell.contains(|c: char| c.is_ascii_digit())).collect();
         let count = |pattern: &regex_lite::Regex| cells.iter().filter(|cell| pattern.is_match(cell)).count();
         let lettered = count(pattern!(r"^\d[0-9a-f]{0,3}$|^[a-f][0-9a-f]{3}$")) - count(pattern!(r"^\d{1,4}$"));
-        let is_padded = count(pattern!(r"^[0-9a-f]{4}$")) == cells.len() && count(pattern!(r"^0")) > 0;
+        let is_padded = count(pattern!(r"^[0-9a-f]{4}$")) == cells.len();
         let heading = plain(heading);
         let says_hex = pattern!(r"hex|十六|16 ?[進进]|\(h\)").is_match(&heading) && !heading.contains("dec)");
         let decorated = count(pattern!(r"^\d+[.,]0+$|^\d{1,3}[., ']\d{3}$"));
@@ -56,11 +56,18 @@ impl Style {
         }
         // 4x0001 is 40001.
         let text = pattern!(r"^([134])x(\d{4,5})$").replace(&text, "$1$2");
+        let text = pattern!(r"^(\d{4,})/(\d\d?)$").replace(&text, "$1.$2");
         let parts = pattern!(r"^([0-9a-fx$]+h?)(?: ?(?:~|-|\.\.+|to|/|,|&) ?([0-9a-fx$]+h?))?(?: ?(?:[.:] ?(?:bit|b)?| bit) ?(\d\d?)(?:[-~]b?(\d\d?))?)?$").captures(&text)?;
         let (number, digits) =
             self.number(&parts[1]).filter(|_| parts[1].contains(|c: char| c.is_ascii_digit()) || self.is_hex)?;
         let count = match parts.get(2) {
-            Some(last) => Some(u16::try_from(self.number(last.as_str())?.0.checked_sub(number)?).ok()?.checked_add(1)?),
+            // The end of a range may leave off the 0x, or the digits that it shares with the start.
+            Some(last) => {
+                let shared = if digits > last.len() { &parts[1][..digits - last.len()] } else { "" };
+                let (last, _) = Self { is_hex: self.is_hex || digits == 0, ..self }
+                    .number(&format!("{shared}{}", last.as_str()))?;
+                Some(u16::try_from(last.checked_sub(number)?).ok()?.checked_add(1)?)
+            }
             None => None,
         };
         let bit = |group: usize| parts.get(group).and_then(|digits| digits.as_str().parse().ok());
@@ -86,7 +93,7 @@ pub struct Numbering {
 
 impl Numbering {
     /// `addresses` come with the table that the list names for them, if it does.
-    pub fn of(addresses: &[(Written, Option<Table>)], options: &Options) -> (Self, Text) {
+    pub fn of(addresses: &[(Written, Option<Table>)], options: &Options) -> crate::failure::Result<(Self, Text)> {
         let prefixed: Vec<_> =
             addresses.iter().filter_map(|(written, named)| Some((written.prefixed()?, *named))).collect();
         let lowest = prefixed.iter().map(|((_, number), _)| *number).min().unwrap_or_default();
@@ -101,6 +108,11 @@ impl Numbering {
         let is_confirmed = prefixed.iter().any(|((table, _), named)| Some(*table) == *named);
         let looks_prefixed = are_most && (has_registers || is_confirmed) && !is_contradicted && !starts_far_up;
         let is_prefixed = options.notation.map_or(looks_prefixed, |notation| notation == Notation::Prefixed);
+        if is_prefixed && lowest == 0 && options.notation.is_none() && options.base.is_none() {
+            return Err(bad_input!(
+                "An address such as 30000 or 40000 is either the address itself or the first of its table. Say which (--addresses plain or prefixed)."
+            ));
+        }
         let base = options.base.unwrap_or(u32::from(is_prefixed && lowest > 0));
         let assumption = match is_prefixed {
             true => say!(
@@ -111,7 +123,7 @@ impl Numbering {
                 say!("Addresses are plain numbers, and {base} is address 0 on the wire (--base, --addresses).", base)
             }
         };
-        (Self { is_prefixed, base }, assumption)
+        Ok((Self { is_prefixed, base }, assumption))
     }
 
     /// The table that its prefix names, and its address on the wire.
@@ -122,4 +134,11 @@ impl Numbering {
             .map_or((None, written.number), |(table, number)| (Some(table), number));
         (table, i64::from(number) - i64::from(self.base))
     }
+}
+
+/// A cell such as `3`, `bit 3` or `0-3`.
+pub fn bits_in(cell: &str) -> Option<(u8, Option<u8>)> {
+    let text = plain(cell);
+    let parts = pattern!(r"^(?:bit|b|d)? ?(\d\d?)(?: ?(?:-|~|\.\.|:) ?(?:bit|b|d)?(\d\d?))?$").captures(&text)?;
+    Some((parts[1].parse().ok()?, parts.get(2).and_then(|last| last.as_str().parse().ok())))
 }

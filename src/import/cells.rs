@@ -1,6 +1,5 @@
 //! What one cell of a register list says, in the spellings that vendors use.
 
-use crate::map::{ByteOrder, Kind};
 use crate::modbus::Table;
 use rust_decimal::Decimal;
 use std::collections::BTreeMap;
@@ -44,114 +43,17 @@ pub fn is_ambiguous(cell: &str) -> bool {
     pattern!(r"(^|[^\d.,])[1-9]\d{0,2},\d{3}($|[^\d.,])").is_match(cell)
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Type {
-    pub kind: Kind,
-    pub order: Option<ByteOrder>,
-    /// For what is narrower than a register.
-    pub width: Option<u8>,
-}
-
-pub fn byte_order(cell: &str) -> Option<ByteOrder> {
-    Some(match squeezed(cell).as_str() {
-        "abcd" | "be" | "bebe" | "big" | "bigendian" | "msw" | "mswfirst" | "highfirst" | "highwordfirst" => {
-            ByteOrder::Abcd
-        }
-        "cdab" | "sw" | "bele" | "swap" | "swapped" | "wordswap" | "lsw" | "lswfirst" | "lowfirst" | "lowwordfirst" => {
-            ByteOrder::Cdab
-        }
-        "badc" | "lebe" | "sb" | "byteswap" => ByteOrder::Badc,
-        "dcba" | "le" | "lele" | "little" | "littleendian" => ByteOrder::Dcba,
-        _ => return None,
-    })
-}
-
-pub fn data_type(cell: &str) -> Option<Type> {
-    let of = |kind, width| Some(Type { kind, width, order: None });
-    // Python's struct codes, where case matters.
-    if let [mark @ (b'>' | b'<' | b'!'), code] = cell.as_bytes() {
-        let at = b"HhIiLlQqfd".iter().position(|known| known == code)?;
-        let kind = [
-            Kind::U16,
-            Kind::I16,
-            Kind::U32,
-            Kind::I32,
-            Kind::U32,
-            Kind::I32,
-            Kind::U64,
-            Kind::I64,
-            Kind::F32,
-            Kind::F64,
-        ][at];
-        return Some(Type {
-            kind,
-            width: None,
-            order: Some(if *mark == b'<' { ByteOrder::Dcba } else { ByteOrder::Abcd }),
-        });
-    }
-    let word = squeezed(cell);
-    if let Some(text) =
-        pattern!(r"^(?:string|str|ascii|char|text|utf8|字串|字符串|字元|字符)(\d*)(?:be|le)?$").captures(&word)
-    {
-        return of(Kind::Text(text[1].parse::<u16>().map_or(0, |characters| characters.div_ceil(2))), None);
-    }
-    if pattern!(r"^(bool|boolean|bit|1bit|flag|digital|binary|位元|位|布林|布尔|開關量|开关量)$").is_match(&word)
-    {
-        return of(Kind::Flag, None);
-    }
-    let (stem, order) =
-        match pattern!(r"^(.{3,}?)(abcd|cdab|badc|dcba|be|le|sw|sb|swapped|swap|msw|lsw)$").captures(&word) {
-            Some(parts) if !word.ends_with("double") && !word.ends_with("single") => {
-                (parts[1].to_owned(), byte_order(&parts[2]))
-            }
-            _ => (word, None),
-        };
-    let vocabulary = pattern!(
-        r"^(\d+|unsigned|unsiged|signed|uns|integer|int|in|short|long|word|byte|bitmap|bitfield|bitmask|bits|bit|enum|acc|hex|floating|float|point|real|single|double|ieee|fp|sm|[usidlfqt]|無符號|无符号|有符號|有符号|無號|有號|整數|整数|整型|整形|浮點數|浮点数|浮點|浮点|單精度|单精度|雙精度|双精度|長|长|短|位元|位|型)+$"
-    );
-    if stem.chars().count() < 2 || stem.parse::<u64>().is_ok() || !vocabulary.is_match(&stem) {
-        return None;
-    }
-    let has = |words: &[&str]| words.iter().any(|word| stem.contains(word));
-    let bits: Option<u8> =
-        pattern!(r"\d+").find(&stem.replace("754", "")).and_then(|digits| digits.as_str().parse().ok());
-    let is_float = has(&["float", "real", "single", "ieee", "fp", "浮", "精度"])
-        || stem == "double"
-        || pattern!(r"^f\d").is_match(&stem);
-    let is_unsigned = stem.starts_with('u')
-        || stem.ends_with('u')
-        || has(&["unsig", "無", "无", "word", "byte", "bitmap", "bitfield", "bitmask", "enum", "acc", "hex"]);
-    let is_signed = has(&["signed", "有"]) && !has(&["unsigned"])
-        || !is_unsigned && (has(&["int", "short", "long", "整"]) || stem.starts_with(['s', 'i']));
-    let implied = match () {
-        () if has(&["longlong", "lint", "qword", "lword", "lreal", "雙", "双"]) || stem == "double" => 64,
-        () if is_float || has(&["long", "dint", "dword", "double", "長", "长"]) => 32,
-        () if has(&["byte"]) => 8,
-        () => 16,
-    };
-    let bits = bits.map_or(implied, |count| if has(&["byte"]) { count.saturating_mul(8) } else { count });
-    let kind = match (bits, is_float, is_signed) {
-        (32, true, _) => Kind::F32,
-        (64, true, _) => Kind::F64,
-        (_, true, _) => return None,
-        (2..=16, ..) if has(&["sm"]) => Kind::SignMagnitude,
-        (2..=16, _, signed) => [Kind::U16, Kind::I16][usize::from(signed)],
-        (32, _, signed) => [Kind::U32, Kind::I32][usize::from(signed)],
-        (64, _, signed) => [Kind::U64, Kind::I64][usize::from(signed)],
-        _ => return None,
-    };
-    Some(Type { kind, order, width: (bits < 16).then_some(bits) })
-}
-
 /// A table by its name.
 pub fn table_name(cell: &str) -> Option<Table> {
     let word = squeezed(cell);
     Some(match pattern!(r"modbus|registers?|regs?$|status|暫存器|寄存器|s$").replace_all(&word, "").as_ref() {
         "input" if word.contains("status") => Table::Discrete,
-        "holding" | "hold" | "hr" | "4x" | "4xxxx" | "保持" => Table::Holding,
-        "input" | "ir" | "3x" | "3xxxx" | "輸入" | "输入" => Table::Input,
-        "coil" | "0x" | "0xxxx" | "線圈" | "线圈" => Table::Coil,
-        "discrete" | "discreteinput" | "di" | "1x" | "1xxxx" | "離散輸入" | "离散输入" => Table::Discrete,
+        "holding" | "hold" | "analogoutput" | "hr" | "4x" | "4xxxx" | "保持" => Table::Holding,
+        "input" | "analoginput" | "ir" | "3x" | "3xxxx" | "輸入" | "输入" => Table::Input,
+        "coil" | "digitaloutput" | "0x" | "0xxxx" | "線圈" | "线圈" => Table::Coil,
+        "discrete" | "discreteinput" | "digitalinput" | "di" | "1x" | "1xxxx" | "離散輸入" | "离散输入" => {
+            Table::Discrete
+        }
         _ => return None,
     })
 }
@@ -163,7 +65,11 @@ pub fn table_in_title(title: &str) -> Option<Table> {
     );
     let title = plain(title);
     let mut tables = named.find_iter(&title).filter_map(|found| table_name(found.as_str()));
-    tables.next().filter(|first| tables.all(|other| other == *first))
+    let by_function = || {
+        functions(&pattern!(r"(?:function(?: codes?)?|fc|功能碼|功能码)[ :]*([\dx/, ]+)").captures(&title)?[1])
+            .map(|(table, _)| table)
+    };
+    tables.next().filter(|first| tables.all(|other| other == *first)).or_else(by_function)
 }
 
 /// The table that function codes such as `03/06/16` name, and whether one of them writes.
@@ -197,12 +103,16 @@ pub fn is_writable(cell: &str) -> Option<bool> {
         "r" | "ro" | "rd" | "read" | "readonly" | "唯讀" | "只讀" | "只读" | "讀" | "读" | "祇讀" | "可讀" | "可读" => {
             Some(false)
         }
-        "rw" | "wr" | "w" | "wo" | "readwrite" | "readandwrite" | "write" | "writeonly" | "讀寫" | "读写"
+        "rw" | "rwc" | "wr" | "w" | "wo" | "readwrite" | "readandwrite" | "write" | "writeonly" | "讀寫" | "读写"
         | "可讀寫" | "可读写" | "可讀可寫" | "可读可写" | "寫" | "写" | "唯寫" | "只写" => {
             Some(true)
         }
         _ => None,
     }
+}
+
+pub fn is_write_only(cell: &str) -> bool {
+    ["w", "wo", "write", "writeonly", "寫", "写", "唯寫", "只写"].contains(&squeezed(cell).as_str())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -214,22 +124,39 @@ pub enum Factor {
 
 /// A factor, and whatever follows it, as in `0.1 V`.
 pub fn factor(cell: &str) -> Option<(Factor, String)> {
-    let marked = cell.trim().replace(['×', 'X', '*'], "x").replace('÷', "/");
-    let parts =
-        pattern!(r"^(x|1? ?/)? ?(?:10 ?\^ ?\(?(-?\d)\)?|(-?\d*[.,]?\d+(?:[eE][-+]?\d+)?))(.*)$").captures(&marked)?;
-    let value = match parts.get(2) {
-        Some(power) => Decimal::from_scientific(&format!("1e{}", power.as_str())).ok()?,
-        None => number(&parts[3])?,
+    let tidy = |c: char| match c {
+        '０'..='９' | '．' => char::from_u32(c as u32 - 0xFEE0).unwrap_or(c),
+        '×' | '*' => 'x',
+        '÷' => '/',
+        '−' | '⁻' => '-',
+        '\u{202f}' => ' ',
+        other => other,
     };
+    let text: String = cell
+        .trim()
+        .replace("10⁻", "10^⁻")
+        .replace("⁻¹", "-1")
+        .replace("⁻²", "-2")
+        .replace("⁻³", "-3")
+        .chars()
+        .map(tidy)
+        .collect();
+    let parts = pattern!(r"^([xX]|1? ?/|1:)? ?(?:10(?: ?\^ ?\(?(-?\d)\)?|(-\d)$)|(\d{1,3}(?: \d{3})+|-?\d*[.,]?\d+(?:[eE][-+]?\d+)?))(.*)$").captures(&text)?;
+    let power = parts.get(2).or(parts.get(3));
+    let value = power
+        .map_or_else(|| number(&parts[4]), |power| Decimal::from_scientific(&format!("1e{}", power.as_str())).ok())?;
     let factor = match parts.get(1).map(|mark| mark.as_str()) {
-        Some("x") => Factor::Scale(value),
+        Some("x" | "X") => Factor::Scale(value),
         Some(_) => Factor::Scale(Decimal::ONE.checked_div(value)?),
-        None if parts.get(2).is_some() => Factor::Scale(value),
+        None if power.is_some() => Factor::Scale(value),
         None => Factor::Bare(value),
     };
-    // The rest is cut from the cell itself, whose letters were not changed.
-    let rest: String = cell.trim().chars().skip(marked.chars().count() - parts[4].chars().count()).collect();
-    Some((factor, rest.trim().to_owned()))
+    Some((factor, parts[5].trim().to_owned()))
+}
+
+/// How many decimals a cell such as `2` or `FIX2` gives.
+pub fn decimals(cell: &str) -> Option<u32> {
+    plain(cell).trim_start_matches("fix").parse().ok().filter(|decimals| *decimals <= 9)
 }
 
 /// A unit, and the scale that stands in it, as in `0.1V`, `10mA` or `°C/10`.
@@ -245,12 +172,16 @@ pub fn unit(cell: &str) -> (Option<Decimal>, String) {
         .captures(cell)
         .and_then(|parts| Some((factor(&parts[2])?.0, parts[1].to_owned())))
     {
-        Some((factor, unit)) => (scale(factor), unit),
-        None if ["-", "--", "—", "/", "n/a", "na", "none", "無", "无"].contains(&cell.to_lowercase().as_str()) => {
-            (None, String::new())
-        }
+        // "V x 10" says that the register holds ten times the volts.
+        Some((factor, unit)) => (scale(factor).map(|scale| scale.min(Decimal::ONE / scale)), unit),
+        None if is_blank(cell) => (None, String::new()),
         None => (None, cell.to_owned()),
     }
+}
+
+/// A cell that says there is nothing to say.
+pub fn is_blank(cell: &str) -> bool {
+    pattern!(r"^([-/]*|n/?a|none|無|无)$").is_match(&plain(cell))
 }
 
 pub fn is_common_unit(cell: &str) -> bool {
@@ -289,7 +220,11 @@ pub fn is_reserved(name: &str) -> bool {
 pub fn suggests_command_or_link(name: &str) -> bool {
     let words = pattern!(r"([a-z])([A-Z])").replace_all(name, "$1 $2").to_lowercase().replace('_', " ");
     pattern!(
-        r"reset|reboot|restart|clear|command|\bcmd\b|\bstart\b|\bstop\b|\brun\b|\btest\b|trigger|execute|\bsave\b|\bstore\b|restore|factory|acknowledge|\back\b|silence|calibrat|\bforce|on ?/?off|\bpower (on|off)\b|shut ?down|\bclock\b|baud|parity|stop ?bit|address|\baddr\b|\bid\b|slave|\bip\b|\bport\b|gateway|subnet|netmask|modbus|protocol|重置|重設|復歸|復位|复位|重啟|重启|清除|清零|歸零|归零|命令|指令|啟動|起動|启动|停止|停機|停机|開關機|开关机|測試|测试|出廠|出厂|鮑率|波特率|位址|地址|站號|站号|同位|校驗|校验|通訊|通讯|通信"
+        r"erase|\bnode\b|station|\bcomm(s|unication)?\b|^(year|month|day|hour|minute|second)$|relay|\bmanual\b|reset|reboot|restart|clear|command|\bcmd\b|\bstart\b|\bstop\b|\brun\b|\btest\b|trigger|execute|\bsave\b|\bstore\b|restore|factory|acknowledge|\back\b|silence|calibrat|\bforce|on ?/?off|\bpower (on|off)\b|shut ?down|\bclock\b|baud|parity|stop ?bit|address|\baddr\b|\bid\b|slave|\bip\b|\bport\b|gateway|subnet|netmask|modbus|protocol|重置|重設|復歸|復位|复位|重啟|重启|清除|清零|歸零|归零|命令|指令|啟動|起動|启动|停止|停機|停机|開關機|开关机|測試|测试|出廠|出厂|鮑率|波特率|位址|地址|站號|站号|同位|校驗|校验|通訊|通讯|通信"
     )
     .is_match(&words)
+}
+
+pub fn is_power_of_ten(number: Decimal) -> bool {
+    number.normalize().mantissa().to_string().trim_end_matches('0') == "1"
 }

@@ -3,6 +3,7 @@
 use super::address::Style;
 use super::cells::{self, Factor, squeezed};
 use super::sheet::{Row, Sheet};
+use super::types;
 use std::collections::{BTreeMap, HashSet};
 
 const HEADING_WITHIN: usize = 50;
@@ -17,6 +18,8 @@ pub enum Meaning {
     Table,
     Function,
     Type,
+    Signed,
+    Order,
     Length,
     Bit,
     Factor,
@@ -33,7 +36,7 @@ pub enum Meaning {
 use Meaning as M;
 
 impl Meaning {
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 20] = [
         M::Unused,
         M::Address,
         M::Name,
@@ -41,6 +44,8 @@ impl Meaning {
         M::Table,
         M::Function,
         M::Type,
+        M::Signed,
+        M::Order,
         M::Length,
         M::Bit,
         M::Factor,
@@ -63,6 +68,8 @@ impl Meaning {
             M::Table => tr!("Table"),
             M::Function => tr!("Function code"),
             M::Type => tr!("Type"),
+            M::Signed => tr!("Signed"),
+            M::Order => tr!("Word order"),
             M::Length => tr!("Length"),
             M::Bit => tr!("Bit"),
             M::Factor => tr!("Factor"),
@@ -91,7 +98,11 @@ impl Meaning {
             M::Table => "table registertype area object 區域 区域",
             M::Function => "function func fc code 功能碼 功能码",
             M::Type => "type format typ 型態 型态 類型 类型 格式 型式 型別",
-            M::Length => "length len size words count registers regs bytes qty 長度 长度 數量 数量 字數 字数 個數 个数",
+            M::Length => {
+                "length len size words count registers regs bytes bits qty quantity cnt 字节数 位元組 長度 长度 數量 数量 字數 字数 個數 个数"
+            }
+            M::Signed => "sign 符號 符号",
+            M::Order => "order endian swap 順序 顺序 字节序",
             M::Bit => "bit bits 位元 位",
             M::Factor => {
                 "factor scale scaling multiplier divisor divider division gain resolution ratio coefficient precision faktor 比值 倍率 倍數 倍数 比例 係數 系数 解析度 分辨率 精度 增益 除數 除数"
@@ -102,7 +113,7 @@ impl Meaning {
             M::Access => {
                 "access rw readwrite writable writeable readonly permission attribute zugriff 讀寫 读写 屬性 属性 權限 权限"
             }
-            M::Range => "range values limits options choices enum details bereich 範圍 范围 選項 选项 取值",
+            M::Range => "range scope value limits options choices enum details bereich 範圍 范围 選項 选项 取值",
             M::Min => "min minimum lower 最小 下限",
             M::Max => "max maximum upper 最大 上限",
             M::Default => "default factory initial 預設 默认 出廠 出厂 初始",
@@ -121,16 +132,19 @@ impl Meaning {
     }
 }
 
-/// The row near the top that reads most like headings.
+/// How many of a row's cells read like headings. A row with an address in it is no heading.
+pub fn heading_count(row: &Row) -> usize {
+    let is_heading =
+        |cell: &&str| cell.len() < 100 && Meaning::ALL.iter().any(|meaning| meaning.heading_score(cell) > 0.0);
+    let has_address = row.filled().any(|cell| Style::default().parse(cell).is_some());
+    if has_address { 0 } else { row.filled().filter(is_heading).count() }
+}
+
+/// The first row near the top that reads about as much like headings as any.
 pub fn find_heading(rows: &[Row]) -> Option<&Row> {
-    let score = |row: &Row| {
-        let is_heading = |cell: &&str| {
-            cell.chars().count() < 40 && Meaning::ALL.iter().any(|meaning| meaning.heading_score(cell) > 0.0)
-        };
-        let has_address = row.filled().any(|cell| Style::default().parse(cell).is_some());
-        if has_address { 0 } else { row.filled().filter(is_heading).count() }
-    };
-    rows.iter().take(HEADING_WITHIN).rev().max_by_key(|row| score(row)).filter(|row| score(row) >= 2)
+    let counts: Vec<usize> = rows.iter().take(HEADING_WITHIN).map(heading_count).collect();
+    let most = counts.iter().max()?;
+    rows.get(counts.iter().position(|count| *count >= 2 && 3 * count >= 2 * most)?)
 }
 
 struct Column<'a> {
@@ -155,12 +169,16 @@ impl Column<'_> {
         let counts_rows = self.cells.len() > 1
             && self.cells.iter().zip(1..).all(|(cell, number): (_, u32)| *cell == number.to_string());
         let says_table = self.share(|cell| pattern!(r"^[34]\d{4,5}$").is_match(cell));
+        // Beside an "Address" column, a "Register" column is the number that counts from 1.
+        let says_address = 0.5 * f32::from(pattern!(r"(?i)addr|位址|地址").is_match(self.heading));
         let is_other = named == 0.0 && Meaning::ALL.iter().any(|meaning| meaning.heading_score(self.heading) > 0.0);
         let is_plausible = fits >= 0.5
             && !is_other
             && (self.variety() > 0.5 || (named > 0.0 && self.cells.iter().any(|cell| *cell != self.cells[0])));
-        is_plausible
-            .then(|| 3.0 + named.min(1.0) * 2.0 + self.variety() * self.filled + says_table - f32::from(counts_rows))
+        is_plausible.then(|| {
+            3.0 + named.min(1.0) * 2.0 + self.variety() * self.filled + says_table + says_address
+                - f32::from(counts_rows)
+        })
     }
 
     fn score(&self, meaning: Meaning) -> Option<f32> {
@@ -171,7 +189,7 @@ impl Column<'_> {
         // Some contents speak for themselves, whatever the heading says.
         let by_content =
             |fits: f32| (fits >= 0.6 && self.filled > 0.25).then_some(5.0 + named + fits).or(by_heading(fits));
-        let is_factor = |cell: &str| matches!(cells::factor(cell), Some((Factor::Bare(factor), rest)) if rest.is_empty() && super::rows::is_power_of_ten(factor));
+        let is_factor = |cell: &str| matches!(cells::factor(cell), Some((Factor::Bare(factor), rest)) if rest.is_empty() && cells::is_power_of_ten(factor));
         match meaning {
             _ if self.cells.is_empty() => None,
             M::Unused => None,
@@ -184,11 +202,15 @@ impl Column<'_> {
             M::Description => (named > 0.0).then_some(0.1 * self.filled),
             M::Table => by_content(self.share(|cell| cells::table_name(cell).is_some())),
             M::Function => by_heading(self.share(|cell| cells::functions(cell).is_some())).map(|score| score + 2.0),
-            M::Type => by_content(self.share(|cell| cells::data_type(cell).is_some())),
+            M::Type => by_content(self.share(|cell| types::data_type(cell).is_some())),
+            M::Signed => by_heading(self.share(|cell| types::is_signed(cell).is_some())).map(|score| score + 3.0),
+            M::Order => by_content(self.share(|cell| types::byte_order(cell).is_some())),
+            M::Decimals if self.share(|cell| cell.starts_with("FIX")) > 0.3 => Some(4.0),
             M::Access if named > 0.0 && self.share(|cell| cells::yes_or_no(cell).is_some()) > 0.9 => Some(5.0),
             M::Access => by_content(self.share(|cell| cells::is_writable(cell).is_some())),
             M::Factor if self.heading.is_empty() => (self.share(is_factor) > 0.9).then_some(1.5),
-            M::Factor => by_heading(self.share(|cell| cells::factor(cell).is_some() || cell == "-")),
+            // Factors that cannot be read must still be taken as factors, or their rows would come in unscaled.
+            M::Factor => (named > 0.0).then(|| 1.0 + named + 2.0 * self.share(|cell| cells::factor(cell).is_some())),
             M::Unit if is_unnamed => (self.share(cells::is_common_unit) >= 0.5).then_some(2.0),
             M::Unit => (named > 0.0 && self.share(|cell| cells::range(cell).is_some()) < 0.5 && numbers() < 0.9)
                 .then_some(2.5 + named),
@@ -196,9 +218,8 @@ impl Column<'_> {
             M::Range => (named > 0.0
                 && self.share(|cell| cells::range(cell).is_some() || cells::choices(cell).is_some()) > 0.0)
                 .then_some(2.0 + named),
-            M::Bit => by_heading(self.share(|cell| super::rows::bits_in(cell).is_some())),
-            // An "offset" that differs in every row is the address once more.
-            M::Offset if self.cells.len() > 2 && self.variety() > 0.9 && self.filled > 0.9 => None,
+            M::Bit => by_heading(self.share(|cell| super::address::bits_in(cell).is_some_and(|(first, _)| first < 16)))
+                .map(|score| score + 1.0),
             M::Length | M::Decimals | M::Offset | M::Min | M::Max | M::Default => {
                 by_heading(self.share(|cell| cell == "-") + numbers())
             }

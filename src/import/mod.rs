@@ -11,11 +11,13 @@ macro_rules! pattern {
 }
 
 mod address;
+mod builder;
 mod cells;
 mod columns;
 mod draft;
 mod rows;
 mod sheet;
+mod types;
 
 pub use columns::Meaning;
 pub use draft::{Draft, add_to_map, map_text, slug};

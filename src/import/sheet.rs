@@ -13,6 +13,8 @@ const UNPACKED_LIMIT: u64 = 128 * MEGABYTE;
 pub const ROW_LIMIT: usize = 50_000;
 /// Cells further right are ignored.
 const COLUMN_LIMIT: usize = 64;
+/// In bytes. The rest of a longer cell is ignored.
+const CELL_LIMIT: usize = 8192;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
@@ -22,7 +24,9 @@ pub struct Row {
 
 impl Row {
     fn new<'a>(line: usize, cells: impl IntoIterator<Item = &'a str>) -> Option<Self> {
-        let tidy = |cell: &str| cell.trim().trim_start_matches('\'').replace('\u{a0}', " ");
+        let tidy = |cell: &str| {
+            cell[..cell.floor_char_boundary(CELL_LIMIT)].trim().trim_start_matches('\'').replace('\u{a0}', " ")
+        };
         let mut cells: Vec<String> = cells.into_iter().take(COLUMN_LIMIT).map(tidy).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
         Some(Self { line, cells })
@@ -34,6 +38,22 @@ impl Row {
 
     pub fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether it is this heading again, perhaps with other columns or in another order.
+    fn repeats(&self, heading: &Row) -> bool {
+        let shared =
+            self.filled().filter(|cell| heading.filled().any(|known| known.eq_ignore_ascii_case(cell))).count();
+        self.cells == heading.cells || (shared >= 2 && columns::heading_count(self) >= 2)
+    }
+
+    /// The column of this heading row that has a title, which is added if there is none.
+    fn place_for(&mut self, title: &str) -> usize {
+        self.cells.iter().position(|known| known.eq_ignore_ascii_case(title)).unwrap_or_else(|| {
+            self.cells.truncate(COLUMN_LIMIT);
+            self.cells.push(title.to_owned());
+            self.cells.len() - 1
+        })
     }
 
     pub fn text(&self) -> String {
@@ -99,18 +119,38 @@ impl Sheet {
         if rows.len() > ROW_LIMIT {
             return Err(too_many_rows());
         }
-        let heading = columns::find_heading(&rows).cloned();
         let is_rule = |row: &Row| {
             row.filled().all(|cell| cell.chars().all(|c| "-:=+".contains(c))) || row.cell(0).starts_with("sep=")
         };
-        let rows = rows
-            .into_iter()
-            .filter(|row| !is_rule(row) && heading.as_ref().is_none_or(|heading| heading.cells != row.cells))
-            .collect();
-        Ok(Self { name: name.to_owned(), heading, rows, notes })
+        let mut sheet =
+            Self { name: name.to_owned(), heading: columns::find_heading(&rows).cloned(), rows: Vec::new(), notes };
+        // Under a later heading, where each of its columns stands in the first.
+        let mut places: Option<Vec<usize>> = None;
+        for mut row in rows.into_iter().filter(|row| !is_rule(row)) {
+            if let Some(heading) = sheet.heading.as_mut().filter(|heading| row.repeats(heading)) {
+                places = (row.cells != heading.cells)
+                    .then(|| row.cells.iter().map(|cell| heading.place_for(cell)).collect());
+                continue;
+            }
+            if let Some(places) = places.as_ref().filter(|_| row.filled().count() > 1) {
+                let mut cells = vec![String::new(); places.iter().max().map_or(0, |last| last + 1)];
+                places.iter().zip(row.cells).for_each(|(place, cell)| cells[*place] = cell);
+                row.cells = cells;
+            }
+            for (column, cell) in row
+                .cells
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, cell)| ["〃", "\"", "同上", "ditto"].contains(&cell.as_str()))
+            {
+                *cell = sheet.rows.last().map_or("", |above| above.cell(column)).to_owned();
+            }
+            sheet.rows.push(row);
+        }
+        Ok(sheet)
     }
 
-    /// Takes the longest worksheet that has a heading, and every other with the same one.
+    /// Takes the longest worksheet that has a heading, and every other with one like it.
     fn of_workbook(name: &str, bytes: &[u8]) -> Result<Self> {
         let damaged = |error: &dyn std::fmt::Display| {
             bad_input!("The workbook cannot be read ({error}). Save it again as xlsx or CSV.", error)
@@ -135,12 +175,26 @@ impl Sheet {
                     return Err(too_many_rows());
                 }
             }
+            drop(cells);
+            // A cell that is merged down a column speaks for each of its rows.
+            for merged in workbook.merge_cells_by_sheet_name(&title).unwrap_or_default() {
+                let ((top, column), (bottom, _)) = (merged.start, merged.end);
+                let Some(text) =
+                    grid.get(&top).and_then(|row| row.get(column as usize)).cloned().filter(|_| top < bottom)
+                else {
+                    continue;
+                };
+                for (_, row) in grid.range_mut(top..=bottom) {
+                    row.resize(row.len().max(column as usize + 1), String::new());
+                    row[column as usize].clone_from(&text);
+                }
+            }
             row_count += grid.len();
             let rows: Vec<Row> = grid
                 .iter()
                 .filter_map(|(row, cells)| Row::new(*row as usize + 1, cells.iter().map(String::as_str)))
                 .collect();
-            worksheets.push((title, columns::find_heading(&rows).map(|heading| heading.cells.clone()), rows));
+            worksheets.push((title, columns::find_heading(&rows).cloned(), rows));
         }
         worksheets.retain(|(_, _, rows)| !rows.is_empty());
         let main = worksheets
@@ -149,7 +203,7 @@ impl Sheet {
             .and_then(|(_, heading, _)| heading.clone());
         let (mut all_rows, mut notes, has_several) = (Vec::new(), Vec::new(), worksheets.len() > 1);
         for (title, heading, rows) in worksheets {
-            if heading == main {
+            if heading.as_ref().zip(main.as_ref()).map_or(main.is_none(), |(heading, main)| heading.repeats(main)) {
                 let is_telling = has_several || super::cells::table_in_title(&title).is_some();
                 all_rows.extend(Row::new(0, [title.as_str()]).filter(|_| is_telling).into_iter().chain(rows));
             } else {

@@ -84,6 +84,13 @@ impl DeviceMap {
                 Err(mistake) => mistakes.push(self[*id].mistake(&mistake)),
             }
         }
+        let selectors = wishes.keys().map(|id| &self[*id]).filter(|point| point.spec.only_on);
+        if selectors.clone().count() > 1 {
+            mistakes.push(say!(
+                "Only one of these can be chosen at a time: {keys}.",
+                keys = crate::text::list(selectors.clone().map(|point| &point.key))
+            ));
+        }
         let touched = |rule: &&Rule| changes.iter().any(|change| rule.touches(&self[change.point].key));
         let rules: Vec<&Rule> = self.rules.iter().filter(touched).collect();
         let broken = rules.iter().filter(|rule| mistakes.is_empty() && rule.is_broken(&self.lookup(&after)));
@@ -223,15 +230,14 @@ impl DeviceMap {
                 trial.store(step.block, &step.words);
                 touched.filter(|rule| rule.is_broken(&self.lookup(&trial))).map(|rule| rule.blocks).max()
             };
-            // A manual's rule outranks `write_order`, but nothing moves out of its stage.
-            let peers = || {
-                waiting
-                    .iter()
-                    .take_while(|step| (rank(step).0, rank(step).1, rank(step).2) == (first.0, first.1, first.2))
+            // A manual's rule outranks the usual order, but link settings stay last and followers after what they follow.
+            let harmless =
+                waiting.iter().take_while(|step| rank(step) == first).position(|step| breaks(step).is_none());
+            let may_go_early = |step: &Step| {
+                rank(step) == first || (!step.follows_change && self[step.changes[0].point].role != Role::Link)
             };
-            let harmless = peers().take_while(|step| rank(step) == first).position(|step| breaks(step).is_none());
-            let step =
-                waiting.remove(harmless.or_else(|| peers().position(|step| breaks(step) != Some(true))).unwrap_or(0));
+            let allowed = || waiting.iter().position(|step| may_go_early(step) && breaks(step) != Some(true));
+            let step = waiting.remove(harmless.or_else(allowed).unwrap_or(0));
             image.store(step.block, &step.words);
             ordered.push(step);
         }

@@ -198,8 +198,11 @@ impl Reader<'_> {
             .map(|described| described.series)
             .unwrap_or_default();
         let mut links = Vec::new();
-        for (index, heading) in
-            sheet.headings.iter().enumerate().skip(sheet.first + 1).filter(|(_, heading)| !heading.trim().is_empty())
+        for (index, heading) in sheet
+            .headings
+            .iter()
+            .enumerate()
+            .filter(|(index, heading)| *index != sheet.first && !heading.trim().is_empty())
         {
             let heading = as_typed(heading.trim());
             let (column, unit) = heading

@@ -38,9 +38,13 @@ impl Device {
         let point = &map[change.point];
         let new_unit = whole(point, &change.new).map(Unit).filter(|unit| *unit != self.config.unit);
         let (Some(unit), Some(block)) = (new_unit, self.on_wire(point.block)) else { return Ok(()) };
+        let taken = || bad_input!("Another device already answers as unit {unit}. Choose a free id.", unit);
+        let late_replies = |link: &Link| link.monitor.lock().units.get(&unit).map_or(0, |health| health.late);
+        let late_before = late_replies(link);
         // Twice, since one lost reply would put two devices on one id.
         for _ in 0..2 {
             match ask(link, unit, &Request::Read(block), self.patience()) {
+                Err(Fault::Silent) if late_replies(link) > late_before => return Err(taken()),
                 Err(Fault::Silent) => {}
                 // A device that is reached directly over TCP answers to any id, with its own old one.
                 Ok(Reply::Values(words))
@@ -50,11 +54,13 @@ impl Device {
                     break;
                 }
                 Ok(_) | Err(Fault::Garbled) => {
-                    return Err(bad_input!("Another device already answers as unit {unit}. Choose a free id.", unit));
+                    return Err(taken());
                 }
                 Err(fault) => return Err(Failure::Link(link.explain(unit, &fault))),
             }
         }
+        // Silence at a free id is no fault of the bus.
+        link.monitor.lock().units.remove(&unit);
         Ok(())
     }
 
@@ -102,8 +108,7 @@ impl Device {
                     }
                     Ok(Reply::Values(words)) if Some(&words) == wanted.words(step.block).as_ref() => {
                         return Some(say!(
-                            "The device still answers as before. Restart it; it will then be {place}.",
-                            place
+                            "The device still answers as before. It needs a restart to take the change; after that, reach it at its new id, rate or address."
                         ));
                     }
                     Ok(_) => return None,

@@ -305,7 +305,9 @@ impl Bus {
         }
         polling.has_answered = false;
         polling.probes += u32::from(was_lost);
-        polling.not_before = self.link.clock.now() + if is_down { Duration::ZERO } else { self.schedule.probe_every };
+        // A run of bad luck on a noisy line is not yet a dead unit, so the first probes follow at once.
+        polling.not_before = self.link.clock.now()
+            + if is_down || polling.probes < 2 { Duration::ZERO } else { self.schedule.probe_every };
         let since = if let Presence::Lost { since, .. } = device.state.presence { since } else { wall_clock() };
         let why = self.link.explain(device.config.unit, fault);
         if !was_lost {

@@ -245,11 +245,7 @@ impl Writer<'_> {
         let unanswered = match Device::send_write(self.link, unit, &request, self.device.write_patience()) {
             Ok(Reply::Refused(Exception::ACKNOWLEDGE)) => Some(say!("The device is still working on it.")),
             Ok(Reply::Refused(exception)) => {
-                return Err(Setback {
-                    outcome: Outcome::Refused,
-                    why: self.device.refusal(&keys, exception),
-                    can_go_back: true,
-                });
+                return Err(self.refused(step, &points, self.device.refusal(&keys, exception)));
             }
             Ok(_) => None,
             Err(Fault::Down(why)) => return Err(lost(Outcome::NotWritten, why)),
@@ -265,7 +261,8 @@ impl Writer<'_> {
             };
             return unanswered.map_or(Ok(Outcome::Sent), |why| Err(lost(Outcome::Unknown, unknown(&why))));
         }
-        self.account.notes.extend(self.device.follow(self.link, step, &wanted));
+        let note = self.device.follow(self.link, step, &wanted).filter(|note| !self.account.notes.contains(note));
+        self.account.notes.extend(note);
         let mut mismatch = None;
         for attempt in 0..READ_BACKS {
             self.pause_before(attempt);
@@ -280,7 +277,22 @@ impl Writer<'_> {
                 break;
             }
         }
+        let never_arrived =
+            || say!("The write of {keys} got no reply and did not take. Check the wiring, then try again.", keys);
+        let is_unchanged = self.device.state.image.words(step.block) == self.before.words(step.block);
+        let mismatch = mismatch.map(|why| if unanswered.is_some() && is_unchanged { never_arrived() } else { why });
         mismatch.map_or(Ok(Outcome::Verified), |why| Err(Setback { outcome: Outcome::Differs, why, can_go_back: true }))
+    }
+
+    /// A device can store the first words of a request and then refuse the rest, so a long one is read back all the same.
+    fn refused(&mut self, step: &Step, points: &[PointId], why: Text) -> Setback {
+        let held = self.device.state.image.words(step.block);
+        let outcome = match step.block.count() > 1 && self.is_stored(step) {
+            true if self.device.refresh_all(self.link, points).is_err() => Outcome::Unknown,
+            true if self.device.state.image.words(step.block) != held => Outcome::Differs,
+            _ => Outcome::Refused,
+        };
+        Setback { outcome, why, can_go_back: true }
     }
 
     fn pause_before(&self, attempt: usize) {
@@ -324,7 +336,7 @@ impl Writer<'_> {
             }
         }
         let note = say!("{label} did not follow.", label = feedback.label);
-        self.account.notes.push(point.spec.feedback_note.as_ref().map_or(note.clone(), |advice| note.then(advice)));
+        self.account.notes.push(point.spec.feedback_note.clone().unwrap_or(note));
     }
 
     /// Undoes the settings among `steps`, last first, except that what others follow still goes before them.

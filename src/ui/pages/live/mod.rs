@@ -169,8 +169,8 @@ impl Panel<'_> {
         for row in 0..rows {
             lazy_row(ui, |ui| {
                 for index in (row..count).step_by(rows) {
+                    ui.add_space(if index == row { 0.0 } else { BETWEEN - ui.spacing().item_spacing.x });
                     widgets::cell(ui, width, |ui| add(self, ui, index));
-                    ui.add_space(BETWEEN - ui.spacing().item_spacing.x);
                 }
             });
         }
