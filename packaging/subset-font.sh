@@ -34,4 +34,16 @@ venv/bin/pyftsubset package/400Regular/NotoSansTC_400Regular.ttf \
     --text-file=big5.txt --unicodes="$ranges" --text='●○▲△▼▶◀■□◆✓✕×±−≤≥≠℃Ωµ→←…–—·⚠' \
     --no-hinting --layout-features='' --name-IDs+=13,14 \
     --output-file="$fonts/NotoSansTC-Regular.ttf"
+# The font's dot, ellipsis and quotes are full width, which spoils English. Without them the window's Latin font serves.
+venv/bin/python - "$fonts/NotoSansTC-Regular.ttf" <<'PYTHON'
+import sys
+
+from fontTools.ttLib import TTFont
+
+font = TTFont(sys.argv[1])
+for table in font["cmap"].tables:
+    for character in "·…‘’“”":
+        table.cmap.pop(ord(character), None)
+font.save(sys.argv[1])
+PYTHON
 tr -d '\r' <package/LICENSE_FONT >"$fonts/OFL.txt"

@@ -217,3 +217,21 @@ impl Journal {
         Ok(wishes)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_journal_of_format_1_opens_and_undo_skips_commands_and_follows_a_new_id() {
+        let text = include_str!("../tests/files/journal-format-1.jsonl").to_owned() + "{\"format\":1,\"ti";
+        let journal = Journal::parse(text.lines());
+        assert_eq!((journal.entries.len(), journal.unreadable, journal.entries[0].outcome), (3, 1, Outcome::Verified));
+        let (map, link) = (crate::worker::tests::map("gm100x"), "COM3".parse().unwrap());
+        assert_eq!(
+            journal.undo(&link, Unit(9), &map).unwrap(),
+            crate::worker::tests::wishes(&map, "ai1.high_limit=70")
+        );
+        assert!(journal.undo(&link, Unit(8), &map).is_err());
+    }
+}

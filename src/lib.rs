@@ -5,6 +5,9 @@ mod text;
 #[macro_use]
 mod failure;
 
+#[cfg(feature = "benchmarks")]
+#[doc(hidden)]
+pub mod benchmarks;
 mod catalog;
 mod cli;
 mod files;

@@ -6,6 +6,7 @@ use crate::map::ByteOrder;
 use crate::modbus::Table;
 use crate::serial_line::Framing;
 use crate::trend::DateOrder;
+use crate::ui::Renderer;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -26,12 +27,6 @@ pub struct Arguments {
     pub renderer: Option<Renderer>,
     #[command(subcommand)]
     pub command: Option<Command>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Renderer {
-    Opengl,
-    Wgpu,
 }
 
 #[derive(Subcommand)]

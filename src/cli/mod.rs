@@ -16,8 +16,6 @@ mod recording;
 mod serving;
 mod writing;
 
-pub use arguments::Renderer;
-
 use crate::failure::{Failure, Result};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};

@@ -137,9 +137,9 @@ pub fn read(target: &Target, keys: &[String], as_json: bool) -> Result<()> {
 }
 
 pub fn raw(link: &Address, options: &LinkOptions, unit: Unit, block: Block, as_json: bool) -> Result<()> {
-    let patience = options.tuning().patience();
+    let tuning = options.tuning();
     let words = Connection::new(link, options.line(None)?, Vec::new())?
-        .run(move |bus, progress| bus.read_raw(unit, block, patience, progress))?;
+        .run(move |bus, progress| bus.read_raw(unit, block, tuning, progress))?;
     if as_json {
         out!("{}", json!(words));
         return Ok(());

@@ -47,10 +47,15 @@ pub fn log(Log { targets, out, interval, duration, points }: &Log) -> Result<()>
     let recorder = &connection.hub.recorder;
     for (id, device) in connection.each() {
         let (map, chosen) = (&device.map, chosen_points(&device.map, points));
-        // A heading holds the unit, which can follow another point.
+        // A heading holds the unit, which can follow another point. Limits are kept for the plot, except where --point says to read no more.
         let with_varying_unit =
             chosen.iter().map(|id| &map[*id]).filter(|point| point.spec.cases.iter().any(|case| case.unit.is_some()));
-        let scalers: Vec<PointId> = with_varying_unit.flat_map(|point| map.scalers(point)).collect();
+        let limits = chosen
+            .iter()
+            .flat_map(|id| map.matching(&map[*id].spec.limits))
+            .filter(|_| points.is_empty())
+            .map(|limit| limit.id);
+        let scalers = map.with_context(with_varying_unit.flat_map(|point| map.scalers(point)).chain(limits));
         let image = match scalers.is_empty() {
             true => Default::default(),
             false => connection.run(move |bus, progress| bus.read(id, &scalers, false, progress))?.snapshot.image,
@@ -128,6 +133,9 @@ pub fn sum_up(file: &Path, dates: Option<DateOrder>, out: Option<&Path>) -> Resu
     match out {
         Some(out) if files::has_extension(out, "svg") => {
             files::create(out, export::picture(&trend, span).as_bytes()).map(drop)
+        }
+        Some(out) if !files::has_extension(out, "csv") => {
+            Err(bad_input!("{path} must end in .csv or .svg.", path = out.display()))
         }
         Some(out) => export::write_csv(out, span, &Progress::default(), &|use_trend| use_trend(&trend)),
         None => Ok(()),

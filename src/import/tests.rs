@@ -1,1 +1,124 @@
+use super::*;
 
+/// Each point as `table address[.bits] type scale unit role [range]`.
+fn describe(sheet: &Sheet, options: &Options) -> Result<Vec<String>> {
+    let point = |point: &crate::map::Point| {
+        let scaling = point.plain_scaling();
+        let bits = point.bits.map(|(first, last)| format!(".{first}-{last}")).unwrap_or_default();
+        let range = scaling.range.map(|(low, high)| format!("{low}..{high}")).unwrap_or_default();
+        let order = point.spec.order.map_or("", ByteOrder::name);
+        let text = format!(
+            "{} {}{bits} {:?} {order} {} {} {} {range}",
+            point.block.table.name(),
+            point.block.start,
+            point.kind,
+            scaling.scale,
+            scaling.unit.unwrap_or_default(),
+            point.role.name()
+        );
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    Ok(sheet.import("list", options)?.map.points.iter().map(point).collect())
+}
+
+fn import(text: &str) -> Result<Vec<String>> {
+    describe(&Sheet::of_text("list.csv", text)?, &Options::default())
+}
+
+#[test]
+fn one_list_imports_the_same_however_it_is_written() {
+    for text in [
+        "Address,Name,Type,Factor,Unit,Access,Range\n30001,Room,int16,0.1,°C,R,\n40011,Setpoint,uint16,0.1,°C,R/W,10.0~30.0",
+        "ACME registers;;\n\nREGISTER;NAME;FORMAT;GAIN;UNIT;R/W;MIN;MAX\n300001;Room;S16;10;°C;RO;;\n400011;Setpoint;U16;10;°C;RW;100;300\n;;;;",
+        "位址\t名稱\t型態\t單位\t功能碼\t範圍\n0000H\t室溫\t有符號整數\t0,1°C\t04\t\n000AH\t設定\t無符號整數\t0,1°C\t03/06\t10,0～30,0",
+        "Input registers\nAddr,Name,Type,Scale,Unit\n0,Room,signed int,1/10,°C\nHolding registers\nAddr,Name,Unit,Type,Min,Max,Scale\n010,Setpoint,°C,unsigned int,10,30,x0.1",
+    ] {
+        assert_eq!(
+            import(text).unwrap(),
+            ["input 0 I16 0.1 °C reading", "holding 10 U16 0.1 °C control 10..30"],
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn types_bits_and_ranges_of_addresses_are_understood() {
+    for (row, expected) in [
+        ("30001,a,Swapped Float", "input 0 F32 CDAB 1 reading"),
+        ("30001,a,Int32 (2 words)", "input 0 I32 1 reading"),
+        ("30001,a,unsigned word", "input 0 U16 1 reading"),
+        ("30001,a,double", "input 0 F64 1 reading"),
+        ("30001,a,<Q", "input 0 U64 DCBA 1 reading"),
+        ("30001-4,a,ASCII", "input 0 Text(4) 1 reading"),
+        ("30001.b8,a,byte", "input 0.8-15 U16 1 reading"),
+        ("30001.3,a,bool", "input 0.3-3 Flag 1 reading"),
+    ] {
+        assert_eq!(import(&format!("Address,Name,Type\n{row}")).unwrap(), [expected]);
+    }
+}
+
+#[test]
+fn a_workbook_is_read_with_its_merged_cells() {
+    let (mut workbook, folder) = (rust_xlsxwriter::Workbook::new(), tempfile::tempdir().unwrap());
+    let sheet = workbook.add_worksheet();
+    sheet
+        .write_row(1, 0, ["Address", "Name", "Type"])
+        .unwrap()
+        .write_column(2, 0, [30001, 30003])
+        .unwrap()
+        .write_column(2, 1, ["L1", "L2"])
+        .unwrap();
+    sheet.merge_range(2, 2, 3, 2, "float", &Default::default()).unwrap();
+    workbook.save(folder.path().join("list.xlsx")).unwrap();
+    let sheet = Sheet::read(&folder.path().join("list.xlsx")).unwrap();
+    assert_eq!(describe(&sheet, &Options::default()).unwrap(), ["input 0 F32 1 reading", "input 2 F32 1 reading"]);
+}
+
+#[test]
+fn settings_leave_out_commands_and_link_settings() {
+    let sheet = Sheet::of_text(
+        "",
+        "Address,Name,Access\n40001,Delay,RW\n40002,Reset counters,RW\n40003,BaudRate,RW\n40004,Log,W",
+    )
+    .unwrap();
+    let roles = describe(&sheet, &Options { settings: true, ..Options::default() }).unwrap();
+    assert_eq!(roles.iter().map(|point| point.ends_with("setting")).collect::<Vec<_>>(), [true, false, false, false]);
+}
+
+#[test]
+fn a_skipped_row_is_listed_with_its_line_and_an_open_question_names_its_option() {
+    let sheet = Sheet::of_text(
+        "",
+        "Address,Name,Factor\n30001,Flow,1\n\n3OOO2,Typo,1\n30001,Twin,1\n30005,Amps,CT\n30006,Head,1",
+    )
+    .unwrap();
+    let skipped = sheet.import("list", &Options::default()).unwrap().skipped;
+    assert_eq!(skipped.iter().map(|skipped| skipped.line).collect::<Vec<_>>(), [4, 5, 6]);
+    for (text, said) in [
+        ("Address,Name\n0,a\n1,b", "--table"),
+        ("Address,Name\n30000,a\n32080,b", "--addresses"),
+        ("Dear customer,\nthank you.", "address"),
+    ] {
+        assert!(import(text).unwrap_err().to_string().contains(said), "{text}");
+    }
+    assert!(import(&"1,a\n".repeat(sheet::ROW_LIMIT + 1)).unwrap_err().to_string().contains("limit"));
+}
+
+#[test]
+fn a_named_register_joins_a_map_and_its_comments_stay() {
+    let text = add_to_map(
+        &format!("// mine\n{}", include_str!("../../tests/files/map-format-1.ron")),
+        &Draft::new("Pump speed", Table::Input, 9, Default::default()),
+    )
+    .unwrap();
+    assert!(text.starts_with("// mine"));
+    assert_eq!(
+        catalog::load_text(SourceText { name: "tank".into(), text }, "".as_ref())
+            .unwrap()
+            .point("pump_speed")
+            .unwrap()
+            .block
+            .start,
+        9
+    );
+}

@@ -92,6 +92,7 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
     let mut map = DeviceMap {
         name: source.name.unwrap_or_else(|| id.clone().into()),
         id,
+        includes: source.include,
         notes: source.notes,
         link: source.link.unwrap_or_default(),
         layout: source.layout.unwrap_or_default(),

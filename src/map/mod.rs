@@ -30,6 +30,8 @@ pub const FORMAT: u32 = 1;
 #[derive(Debug)]
 pub struct DeviceMap {
     pub id: String,
+    /// The parts and maps that it is built on.
+    pub includes: Vec<String>,
     pub name: Text,
     pub notes: Vec<Text>,
     pub link: LinkSpec,

@@ -40,6 +40,7 @@ impl Source {
         self.layout = later.layout.or(self.layout.take());
         self.identity = later.identity.or(self.identity.take());
         self.fingerprint = later.fingerprint.or(self.fingerprint.take());
+        self.include.extend(later.include);
         self.notes.extend(later.notes);
         self.reserved.extend(later.reserved);
         self.exceptions.extend(later.exceptions);

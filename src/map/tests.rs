@@ -1,1 +1,167 @@
+use super::plan::Purpose;
+use super::*;
+use crate::catalog;
+use crate::modbus::{Table, tests::seeded};
+use crate::worker::tests::{map, wishes};
+use proptest::prelude::*;
+use rust_decimal::Decimal;
+use std::sync::Arc;
 
+fn own_map(points: &str) -> crate::failure::Result<Arc<DeviceMap>> {
+    let text = format!(
+        "(format: 1, id: \"own\", groups: [(title: \"All\", each: (table: Holding, role: Setting), points: [\n{points}\n])])"
+    );
+    catalog::load_text(SourceText { name: "own.ron".into(), text }, "".as_ref())
+}
+
+#[test]
+fn every_shipped_map_loads_speaks_both_languages_and_keeps_its_factory_values() {
+    for map in catalog::BUILT_IN.map(map) {
+        let factory = map.factory_image();
+        for point in &map.points {
+            // A figure such as "4–20 mA" or an abbreviation is the same in both.
+            let is_bilingual = |text: &Text| {
+                text.chinese.is_some()
+                    || text.english.starts_with(|c: char| c.is_ascii_digit())
+                    || !text.english.contains(|c: char| c.is_ascii_lowercase())
+            };
+            assert!(
+                point.label.chinese.is_some() && point.spec.clone().texts_mut().all(|text| is_bilingual(text)),
+                "{} {}",
+                map.id,
+                point.key
+            );
+            if point.spec.factory.is_some() && point.role != Role::Command {
+                assert_eq!(map.read(point, &factory).value, point.spec.factory, "{} {}", map.id, point.key);
+            }
+        }
+        assert!(
+            map.panel.iter().all(|card| card.title.chinese.is_some() && !map.points_of(card).is_empty()),
+            "{}",
+            map.id
+        );
+        assert!(map.rules.iter().all(|rule| rule.say.chinese.is_some()), "{}", map.id);
+    }
+}
+
+#[test]
+fn the_manuals_examples_read_as_printed() {
+    for (id, table, address, words, text) in [
+        ("gm100x", Table::Input, 1, &[0, 12345][..], "12.345"),
+        ("gc4k", Table::Input, 0, &[0, 0x089B], "220.3 V"),
+        ("gc4k", Table::Input, 19, &[0x8141], "-32.1 °C"),
+        ("gc4k", Table::Input, 19, &[0xAAAA], "Sensor failed"),
+        ("gc4k", Table::Input, 22, &[0x8062], "-0.98"),
+        ("gc4k", Table::Input, 49, &[0, 0x6000], "409 h 36 min"),
+        ("gc4k-e", Table::Input, 213, &[0x6B], "67 °C"),
+        ("btb-ats-standard", Table::Input, 3, &[0x0257], "59.9 Hz"),
+        ("mc220", Table::Holding, 67, &[75], "07:30"),
+        ("remote-display", Table::Holding, 0, &[0x05F5, 0xE100], "OFL"),
+    ] {
+        let (map, block) = (map(id), Block::new(table, address, words.len() as i64).unwrap());
+        let mut image = map.factory_image();
+        image.store(block, words);
+        assert_eq!(map.read(map.points.iter().find(|point| point.block == block).unwrap(), &image).text(), text);
+    }
+}
+
+#[test]
+fn a_percentage_says_what_it_means() {
+    let map = map("gc4k");
+    let (point, factory) = (
+        map.points.iter().find(|point| point.block.start == 4 && point.spec.percent_of.is_some()).unwrap(),
+        map.factory_image(),
+    );
+    assert_eq!(map.meaning(point, &Value::Number(110.into()), &map.lookup(&factory)), Some((242.into(), "V")));
+}
+
+#[test]
+fn typed_values_are_taken_exactly_or_refused_with_what_is_allowed() {
+    let map = map("gm100x");
+    let accept = |key: &str, typed: &str| {
+        map.point(key).unwrap().accept(typed, &|_| None).map(|value| value.to_string()).map_err(|why| why.english)
+    };
+    for (typed, taken) in [("5.1", "5.1"), ("4,35", "4.35"), (" -0.50 ", "-0.5"), ("４１．２５", "41.25")] {
+        assert_eq!(accept("ai1.high_limit", typed), Ok(taken.into()));
+    }
+    for (typed, why) in [
+        ("", "No value"),
+        ("nan", "not a number"),
+        ("1e3", "not a number"),
+        ("1,000", "ambiguous"),
+        ("70.0005", "finer"),
+        ("2147484", "out of range"),
+    ] {
+        assert!(accept("ai1.high_limit", typed).unwrap_err().contains(why), "{typed}");
+    }
+    assert!(accept("link.unit", "248").unwrap_err().contains("1 to 247"));
+    assert!(accept("link.ip", "192.168.0.256").is_err());
+}
+
+#[test]
+fn long_values_come_in_all_four_orders() {
+    for (order, words) in
+        [("ABCD", [0x4366, 0x8000]), ("CDAB", [0x8000, 0x4366]), ("BADC", [0x6643, 0x0080]), ("DCBA", [0x0080, 0x6643])]
+    {
+        let map = own_map(&format!("(key: \"v\", at: 0, type: F32, order: {order}, factory: 230.5)")).unwrap();
+        assert_eq!(map.factory_image().words(map.points[0].block), Some(words.to_vec()));
+    }
+    let map = own_map(r#"(key: "n", at: 0, type: U64, factory: 18446744073709551615), (key: "t", at: 4, type: Text(2), factory: "ABC")"#).unwrap();
+    assert_eq!(map.factory_image().words(map.readable[0]), Some(vec![0xFFFF, 0xFFFF, 0xFFFF, 0xFFFF, 0x4142, 0x4300]));
+}
+
+#[test]
+fn a_mistake_in_a_map_names_its_file_line_and_cause() {
+    for (second, cause) in [
+        (r#"(key: "b", at: 1)"#, "overlaps a"),
+        (r#"(key: "b", at: 2, scael: 2)"#, "scael"),
+        (r#"(key: "b", at: 2, limits: ["c"])"#, "No point has the key"),
+        (r#"(key: "b", at: 2, bits: (8, 16))"#, "Bits run"),
+        (r#"(key: "b", at: 2, factory: -1)"#, "does not fit"),
+    ] {
+        let message = own_map(&format!("(key: \"a\", at: 0, type: U32),\n{second},")).unwrap_err().to_string();
+        assert!(message.contains("own.ron, line 3") && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_map_of_format_1_opens() {
+    let map = catalog::load_file("tests/files/map-format-1.ron".as_ref()).unwrap();
+    assert_eq!(
+        map.limits(&map.points[0], &map.factory_image()).iter().map(|(_, limit)| *limit).collect::<Vec<_>>(),
+        [20.0, 90.0]
+    );
+}
+
+#[test]
+fn a_plan_writes_in_an_order_that_keeps_the_manuals_rules() {
+    let map = map("gc4k");
+    let addresses = |before: &str, wished: &str| {
+        let mut image = map.factory_image();
+        wishes(&map, before).iter().for_each(|(id, value)| map.put(&map[*id], value, &mut image).unwrap());
+        let plan = map.plan(&wishes(&map, wished), &image, Purpose::Edit).map_err(|why| why.english)?;
+        Ok::<_, String>(plan.steps().iter().map(|step| step.block.start).collect::<Vec<_>>())
+    };
+    assert_eq!(
+        addresses("simulated_outage.enabled=on", "output_a.enabled=on simulated_outage.enabled=off"),
+        Ok(vec![62, 53])
+    );
+    assert_eq!(addresses("heater.enabled=on", "output_a.enabled=on heater.enabled=off"), Ok(vec![76, 53]));
+    assert!(addresses("heater.enabled=on", "output_a.enabled=on").is_err());
+    assert!(addresses("", "select.auto=on select.off=on").unwrap_err().contains("Only one"));
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn any_register_comes_back_as_it_was_after_being_shown_and_typed(word in any::<u16>(), decimals in 0..5_u32, step in 1..50_i64, offset in -300..300_i64, kind in 0..2_usize) {
+        let scale = Decimal::new(step, decimals);
+        let map = own_map(&format!("(key: \"v\", at: 0, type: {}, bits: (2, 13), scale: {scale}, offset: {offset})", ["U16", "I16"][kind])).unwrap();
+        let (point, scaling) = (&map.points[0], map.points[0].plain_scaling());
+        let shown = point.show(&point.decode(&[word], &scaling).unwrap(), &scaling).0;
+        let mut words = [word ^ point.mask()];
+        point.encode(&point.accept(&shown, &|_| None).unwrap(), &scaling, &mut words).unwrap();
+        prop_assert_eq!(words, [word]);
+    }
+}

@@ -36,7 +36,7 @@ impl ParameterSet {
     }
 
     pub fn load_for(path: &Path, map: &Arc<DeviceMap>) -> Result<Self> {
-        Self::load(path, |id| match id == map.id {
+        Self::load(path, |id| match id == map.id || map.includes.iter().any(|base| base == id) {
             true => Ok(Arc::clone(map)),
             false => Err(bad_input!(
                 "This set is for {id}, not for {map}. Choose a set that was saved from this model.",

@@ -5,6 +5,8 @@ mod device;
 pub mod serve;
 mod wire;
 
+#[cfg(test)]
+pub use wire::Burst;
 pub use wire::SimulatedWire;
 
 use crate::catalog;

@@ -62,7 +62,7 @@ fn recognise(home: &Home, path: PathBuf) -> Result<Opened> {
 
 pub struct App {
     pub(super) env: Env,
-    pub(super) page: Page,
+    page: Page,
     pages: Pages,
     dock: Dock,
     saved_preferences: Preferences,
@@ -103,7 +103,10 @@ impl App {
         if let Some(log) = launch.earlier_crash {
             app.env.messages.tell(
                 Tone::Warning,
-                say!("panelwright crashed last time. Your site was kept. Please send us {log}.", log = log.display()),
+                say!(
+                    "panelwright crashed last time. Your site was kept. Attach {log} when you report it.",
+                    log = log.display()
+                ),
             );
         }
         app

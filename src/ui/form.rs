@@ -235,7 +235,7 @@ impl Form {
             && point.spec.allowed.is_empty()
         {
             _ if point.is_state() => None,
-            true => Some(crate::map::with_unit(tr!("any number").into(), scaling.unit)),
+            true => Some(crate::text::list(scaling.unit.into_iter().chain([tr!("any number")]))),
             false => Some(point.allowed_text(&scaling)),
         };
         [meaning, allowed].into_iter().flatten().collect::<Vec<_>>().join(" · ")

@@ -17,13 +17,18 @@ mod widgets;
 #[cfg(feature = "benchmarks")]
 pub use dock::TrendView;
 
-use crate::cli::Renderer;
 use crate::failure::Result;
 use crate::files::Home;
 use app::{App, Launch};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Renderer {
+    Opengl,
+    Wgpu,
+}
 
 pub fn run(file: Option<PathBuf>, demo: bool, renderer: Option<Renderer>) -> Result<()> {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());

@@ -1,1 +1,317 @@
+//! The window, used as a person would use it: by the labels of its controls, against the simulator.
 
+use super::app::{App, Launch};
+use super::shell::Command;
+use super::theme::{self, Palette};
+use crate::files::Home;
+use crate::modbus::Unit;
+use crate::text::Language;
+use crate::worker::tests::map;
+use egui::{Key, Modifiers, Role};
+use egui_kittest::kittest::{By, NodeT, Queryable};
+use egui_kittest::{Harness, Node, SnapshotOptions};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+struct Window {
+    harness: Harness<'static, App>,
+    home: tempfile::TempDir,
+}
+
+impl Window {
+    fn open(home: tempfile::TempDir, preferences: &str) -> Self {
+        if !preferences.is_empty() {
+            std::fs::write(home.path().join("preferences.ron"), preferences).unwrap();
+        }
+        let launch = Launch { home: Home(home.path().into()), file: None, demo: false, earlier_crash: None };
+        let harness =
+            Harness::builder().with_size([1024.0, 640.0]).build_eframe(|creation| App::new(&creation.egui_ctx, launch));
+        Self { harness, home }
+    }
+
+    fn in_english() -> Self {
+        Self::open(tempfile::tempdir().unwrap(), "(language: English, dark: false)")
+    }
+
+    /// Connected to the simulated GM100x, by the way that a new user takes.
+    fn connected() -> Self {
+        let mut window = Self::in_english();
+        window.click("Connect to a device").enter("Port or address", "demo").click("Connect").expect("Horn quiet");
+        window
+    }
+
+    /// The worker is a real thread, so the window is stepped until it shows what is waited for.
+    fn until(&mut self, what: &str, is_there: impl Fn(&Harness<App>) -> bool) -> &mut Self {
+        let give_up = Instant::now() + Duration::from_secs(60);
+        self.harness.run_steps(2);
+        while !is_there(&self.harness) {
+            assert!(Instant::now() < give_up, "never saw {what}");
+            std::thread::sleep(Duration::from_millis(10));
+            self.harness.step();
+        }
+        self
+    }
+
+    fn expect(&mut self, text: &str) -> &mut Self {
+        self.until(text, |harness| harness.query_all_by_label_contains(text).next().is_some())
+    }
+
+    fn control<'a>(harness: &'a Harness<App>, label: &'a str) -> Option<Node<'a>> {
+        let is_usable =
+            |node: &Node| node.accesskit_node().role() != Role::Label && !node.accesskit_node().is_disabled();
+        harness.query_all(By::new().label(label)).filter(is_usable).last()
+    }
+
+    fn click(&mut self, label: &str) -> &mut Self {
+        self.until(label, |harness| Self::control(harness, label).is_some());
+        Self::control(&self.harness, label).unwrap().click_accesskit();
+        self.harness.run_steps(2);
+        self
+    }
+
+    fn enter(&mut self, label: &str, text: &str) -> &mut Self {
+        self.until(label, |harness| Self::control(harness, label).is_some());
+        Self::control(&self.harness, label).unwrap().focus();
+        self.harness.run_steps(2);
+        self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.harness.event(egui::Event::Text(text.into()));
+        self.harness.run_steps(2);
+        self
+    }
+
+    fn escape(&mut self) -> &mut Self {
+        self.harness.key_press(Key::Escape);
+        self.harness.run_steps(2);
+        self
+    }
+
+    fn held(&self, key: &str) -> String {
+        let (map, mut plant) = (map("gm100x"), self.harness.state().env.session.plant.as_ref().unwrap().lock());
+        map.read(map.point(key).unwrap(), plant.device(Unit(1)).unwrap().registers()).value.unwrap().to_string()
+    }
+
+    fn fault(&mut self, label: &str) -> &mut Self {
+        self.click("Training faults").click(label).escape()
+    }
+
+    fn write_high_limit(&mut self, value: &str) -> &mut Self {
+        self.click("Settings")
+            .expect("70.000")
+            .enter("AI 1 high limit", value)
+            .click("Review and write…")
+            .click("Write")
+            .expect("written and read back")
+            .click("Close")
+    }
+}
+
+#[test]
+fn a_bad_entry_says_what_is_allowed_and_cannot_be_sent_and_a_good_one_is_written() {
+    let mut window = Window::connected();
+    window
+        .click("Settings")
+        .expect("70.000")
+        .enter("AI 1 high limit", "70.0005")
+        .expect("finer than the device's step");
+    assert!(Window::control(&window.harness, "Review and write…").is_none());
+    window.click("Live").expect("Leave this page?").click("Stay").write_high_limit("75,5").expect("No changes");
+    assert_eq!(window.held("ai1.high_limit"), "75.5");
+}
+
+#[test]
+fn a_set_is_saved_and_restored_and_the_restore_is_undone() {
+    let mut window = Window::connected();
+    let file = window.home.path().join("ward 3.ron").display().to_string();
+    window.click("Sets").click("Save to a file…").enter("File", &file).click("Save").expect("Saved 9");
+    window.write_high_limit("80").click("Sets").click("Restore from a file…").enter("File", &file).click("Open");
+    window.click("Restore the 1 ticked…").click("Write").expect("The settings from before are in").click("Close");
+    assert_eq!(window.held("ai1.high_limit"), "70");
+    window.click("Undo the last change…").click("Write").expect("written and read back").click("Close");
+    assert_eq!(window.held("ai1.high_limit"), "80");
+}
+
+#[test]
+fn neither_enter_nor_escape_writes_and_read_only_takes_the_buttons_away() {
+    let mut window = Window::connected();
+    for key in [Key::Enter, Key::Escape] {
+        window
+            .click("Silence")
+            .until("the plan", |harness| Window::control(harness, "Write").is_some())
+            .harness
+            .key_press(key);
+        window.until("the dialog to close", |harness| harness.query_by_label("Write this?").is_none());
+    }
+    window.click("Read only");
+    assert!(Window::control(&window.harness, "Silence").is_none());
+    window.click("Journal").expect("Nothing has been written yet");
+}
+
+#[test]
+fn a_device_that_falls_silent_no_longer_looks_live() {
+    let mut window = Window::connected();
+    window.fault("Bus cable is cut").expect("does not answer").expect("Alarms are not known");
+    assert!(
+        window.harness.query_by_label("Horn quiet").is_none()
+            && window.harness.query_all_by_label("Normal").next().is_none()
+    );
+}
+
+#[test]
+fn a_driven_output_is_put_back_after_its_verdict_and_the_report_holds_the_result() {
+    let mut window = Window::connected();
+    window.harness.set_size([1280.0, 1600.0].into());
+    window.click("Tests").click("Drive Relay 5 remote control").click("Write").expect("Did it work?");
+    assert_eq!(window.held("relay5.remote"), "on");
+    window.enter("Note Relay 5 remote control", "<i>pump</i>").click("Pass Relay 5 remote control");
+    window.until("the output to go back", |harness| harness.query_by_label_contains("still driven").is_none());
+    assert_eq!(window.held("relay5.remote"), "off");
+    let file = window.home.path().join("report.html");
+    window
+        .click("Report")
+        .click("Write the report…")
+        .enter("File", &file.display().to_string())
+        .click("Save")
+        .expect("The report is in");
+    let page = std::fs::read_to_string(file).unwrap();
+    assert!(page.contains("1 passed") && page.contains("&lt;i&gt;pump") && !page.contains("<i>"));
+}
+
+#[test]
+fn the_site_reopens_where_it_was_left_with_its_names() {
+    let mut window = Window::connected();
+    window
+        .click("Names…")
+        .enter("Name of AI 1", "Oxygen")
+        .enter("Unit of AI 1", "kPa")
+        .click("Apply")
+        .click("Settings");
+    let Window { harness, home } = window;
+    drop(harness);
+    Window::open(home, "").expect("Oxygen · AI 1 high limit").expect("70.000 kPa");
+}
+
+#[test]
+fn a_pasted_list_becomes_a_live_device() {
+    let mut window = Window::in_english();
+    window.harness.set_size([1280.0, 1000.0].into());
+    window
+        .click("Import")
+        .harness
+        .event(egui::Event::Paste("Address\tName\tType\n40014\tIts id\tuint16\n40030\tIts limit\tuint16".into()));
+    window
+        .enter("Port or address", "demo")
+        .click("Live values")
+        .expect("4464")
+        .click("Save the map and add the device")
+        .expect("Its id: 1");
+}
+
+#[test]
+fn a_register_is_read_written_and_named_without_a_map() {
+    let mut window = Window::in_english();
+    window
+        .click("Registers")
+        .enter("Port or address", "demo")
+        .enter("Wire address", "17")
+        .click("Read")
+        .expect("40018");
+    window
+        .click("Write… 17")
+        .enter("New value", "0x14")
+        .click("16")
+        .click("Review…")
+        .click("Write")
+        .expect("now holds 20");
+    assert_eq!(window.held("ai1.silence_time"), "20");
+    window.click("Name… 17").enter("Name", "Quiet time").click("Add the point").click("Overview").expect("Quiet time");
+}
+
+#[test]
+fn with_nothing_connected_the_window_comes_to_rest() {
+    let mut window = Window::in_english();
+    window.harness.run();
+    assert!(!window.harness.ctx.has_requested_repaint());
+}
+
+#[test]
+fn screens_look_as_they_did() {
+    let options = SnapshotOptions::new().max_failed_pixels(200);
+    let mut english = Window::in_english();
+    english.harness.run();
+    let mut results = egui_kittest::SnapshotResults::new();
+    results.add(english.harness.try_snapshot_options("start", &options));
+    let mut chinese = Window::open(tempfile::tempdir().unwrap(), "(language: TraditionalChinese, dark: true)");
+    chinese
+        .click(tr!("Set editor"))
+        .click(tr!("Model"))
+        .click(map("gc4k").name.as_str())
+        .click(tr!("New set"))
+        .harness
+        .run();
+    results.add(chinese.harness.try_snapshot_options("set-editor-in-chinese", &options));
+    results.unwrap();
+}
+
+#[test]
+fn the_bundled_fonts_have_every_character_of_every_text_and_map() {
+    use skrifa::MetadataProvider;
+    let mut text: String =
+        crate::text::CHINESE.iter().flat_map(|(english, chinese)| [english.as_str(), chinese]).collect();
+    for folder in ["device-maps", "device-maps/parts", "device-maps/simulations"].map(Path::new) {
+        text.extend(folder.read_dir().unwrap().filter_map(|file| std::fs::read_to_string(file.unwrap().path()).ok()));
+    }
+    text += Language::TraditionalChinese.own_name();
+    let fonts = theme::fonts();
+    let data: Vec<&[u8]> = fonts.families[&egui::FontFamily::Proportional]
+        .iter()
+        .map(|name| (*fonts.font_data[name].font).as_ref())
+        .collect();
+    let maps: Vec<_> = data.into_iter().map(|font| skrifa::FontRef::new(font).unwrap().charmap()).collect();
+    let missing: std::collections::BTreeSet<char> =
+        text.chars().filter(|c| !c.is_control() && maps.iter().all(|map| map.map(*c).is_none())).collect();
+    assert!(missing.is_empty(), "{missing:?}");
+}
+
+/// The ratio that WCAG asks of body text.
+#[test]
+fn text_stands_out_from_every_surface_in_both_themes() {
+    let luminance = |colour: egui::Color32| {
+        egui::Rgba::from(colour)
+            .to_array()
+            .iter()
+            .zip([0.2126, 0.7152, 0.0722])
+            .map(|(part, weight)| part * weight)
+            .sum::<f32>()
+            + 0.05
+    };
+    for Palette {
+        page,
+        surface,
+        inset,
+        accent_fill,
+        warning_fill,
+        alarm_fill,
+        text,
+        weak,
+        accent,
+        good,
+        warning,
+        alarm,
+        ..
+    } in [theme::LIGHT, theme::DARK]
+    {
+        for (ink, paper) in [text, weak, accent, good, warning, alarm]
+            .into_iter()
+            .flat_map(|ink| [page, surface, inset, accent_fill, warning_fill, alarm_fill].map(|paper| (ink, paper)))
+        {
+            let ratio = luminance(ink) / luminance(paper);
+            assert!(ratio.max(1.0 / ratio) >= 4.5, "{ink:?} on {paper:?}");
+        }
+    }
+}
+
+#[test]
+fn no_two_commands_share_a_shortcut() {
+    let shortcuts: Vec<_> = Command::ALL.into_iter().filter_map(Command::shortcut).collect();
+    assert_eq!(shortcuts.iter().collect::<std::collections::HashSet<_>>().len(), shortcuts.len());
+}

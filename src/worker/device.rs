@@ -35,6 +35,10 @@ pub struct Tuning {
 }
 
 impl Tuning {
+    pub fn retry_count(self) -> u8 {
+        self.retries.unwrap_or(DEFAULT_RETRIES)
+    }
+
     pub fn patience(self) -> Patience {
         let timeout = self.timeout_ms.map_or(Patience::DEFAULT_TIMEOUT, |timeout| millis(timeout.into()));
         Patience { extra_silence: millis(self.extra_silence_ms.into()), ..Patience::of(timeout) }
@@ -167,7 +171,7 @@ impl Device {
     }
 
     pub fn retries(&self) -> u8 {
-        self.config.tuning.retries.unwrap_or(DEFAULT_RETRIES)
+        self.config.tuning.retry_count()
     }
 
     pub fn patience(&self) -> Patience {

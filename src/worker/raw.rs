@@ -1,16 +1,14 @@
 //! Registers without a map: reading, probing and writing them by address.
 
-use super::Bus;
 use super::device::{BUSY_PAUSE, Device, ask};
+use super::{Bus, Tuning};
 use crate::failure::{Failure, Result};
 use crate::journal::{Batch, Outcome};
-use crate::link::{Fault, Patience};
+use crate::link::Fault;
 use crate::modbus::{Block, Exception, Reply, Request, Unit};
 use crate::sync::Progress;
 use crate::text::{Text, list};
 use crate::trend::EventKind;
-
-const ATTEMPTS: usize = 3;
 
 /// A write of one register or coil that the user has agreed to.
 #[derive(Clone, Debug)]
@@ -30,10 +28,10 @@ fn refusal(unit: Unit, what: impl std::fmt::Display, exception: Exception) -> Fa
 }
 
 impl Bus {
-    fn ask_until_answered(&mut self, unit: Unit, request: &Request, patience: Patience) -> Result<Reply> {
+    fn ask_until_answered(&mut self, unit: Unit, request: &Request, tuning: Tuning) -> Result<Reply> {
         let mut outcome = Err(Fault::Silent);
-        for _ in 0..ATTEMPTS {
-            outcome = ask(&mut self.link, unit, request, patience);
+        for _ in 0..=tuning.retry_count() {
+            outcome = ask(&mut self.link, unit, request, tuning.patience());
             match outcome {
                 Ok(Reply::Refused(Exception::BUSY)) => self.link.clock.sleep_until(self.link.clock.now() + BUSY_PAUSE),
                 Ok(_) | Err(Fault::Down(_)) => break,
@@ -43,8 +41,8 @@ impl Bus {
         outcome.map_err(|fault| Failure::Link(self.link.explain(unit, &fault)))
     }
 
-    fn try_read(&mut self, unit: Unit, block: Block, patience: Patience) -> Result<Result<Vec<u16>, Exception>> {
-        Ok(match self.ask_until_answered(unit, &Request::Read(block), patience)? {
+    fn try_read(&mut self, unit: Unit, block: Block, tuning: Tuning) -> Result<Result<Vec<u16>, Exception>> {
+        Ok(match self.ask_until_answered(unit, &Request::Read(block), tuning)? {
             Reply::Values(words) => Ok(words),
             Reply::Refused(exception) => Err(exception),
             Reply::Done | Reply::Identity(_) => Err(Exception::ILLEGAL_FUNCTION),
@@ -52,18 +50,18 @@ impl Bus {
     }
 
     /// Reads a range, all or nothing. A device that refuses long requests is asked in shorter ones.
-    pub fn read_raw(&mut self, unit: Unit, range: Block, patience: Patience, progress: &Progress) -> Result<Vec<u16>> {
+    pub fn read_raw(&mut self, unit: Unit, range: Block, tuning: Tuning, progress: &Progress) -> Result<Vec<u16>> {
         let mut words = Vec::new();
         for block in range.chunks(range.table.max_read()) {
             progress.set(words.len(), range.count());
             if progress.is_cancelled() {
                 return Err(bad_input!("Cancelled."));
             }
-            match self.try_read(unit, block, patience)? {
+            match self.try_read(unit, block, tuning)? {
                 Ok(read) => words.extend(read),
                 Err(Exception::ILLEGAL_VALUE) if block.count() > 1 => {
                     for half in block.chunks(block.count().div_ceil(2) as u16) {
-                        words.extend(self.read_raw(unit, half, patience, &Progress::default())?);
+                        words.extend(self.read_raw(unit, half, tuning, &Progress::default())?);
                     }
                 }
                 Err(exception) => return Err(refusal(unit, block, exception)),
@@ -73,24 +71,17 @@ impl Bus {
     }
 
     /// Finds out which addresses of a range exist. The others are `None`; a cancelled probe gives fewer.
-    pub fn probe(
-        &mut self,
-        unit: Unit,
-        range: Block,
-        patience: Patience,
-        progress: &Progress,
-    ) -> Result<Vec<Option<u16>>> {
+    pub fn probe(&mut self, unit: Unit, range: Block, tuning: Tuning, progress: &Progress) -> Result<Vec<Option<u16>>> {
         const FIRST_TRY: u16 = 16;
         let mut found = Vec::new();
         for block in range.chunks(FIRST_TRY).take_while(|_| !progress.is_cancelled()) {
             progress.set(found.len(), range.count());
-            match self.try_read(unit, block, patience)? {
+            match self.try_read(unit, block, tuning)? {
                 Ok(words) => found.extend(words.into_iter().map(Some)),
                 Err(Exception::ILLEGAL_FUNCTION) => return Err(refusal(unit, block, Exception::ILLEGAL_FUNCTION)),
                 Err(_) => {
                     for single in block.chunks(1) {
-                        found
-                            .push(self.try_read(unit, single, patience)?.ok().and_then(|words| words.first().copied()));
+                        found.push(self.try_read(unit, single, tuning)?.ok().and_then(|words| words.first().copied()));
                     }
                 }
             }
@@ -99,32 +90,32 @@ impl Bus {
     }
 
     /// Function 08: whether the unit returns what it is sent.
-    pub fn loop_back(&mut self, unit: Unit, patience: Patience) -> Result<Text> {
+    pub fn loop_back(&mut self, unit: Unit, tuning: Tuning) -> Result<Text> {
         // A read comes first, since only that can show whether the adapter echoes.
         let first = Block { table: crate::modbus::Table::Holding, start: 0, last: 0 };
-        self.ask_until_answered(unit, &Request::Read(first), patience)?;
-        Ok(match self.ask_until_answered(unit, &Request::Loopback(0xA55A), patience)? {
+        self.ask_until_answered(unit, &Request::Read(first), tuning)?;
+        Ok(match self.ask_until_answered(unit, &Request::Loopback(0xA55A), tuning)? {
             Reply::Refused(_) => say!("Unit {unit} answers, but has no loopback test.", unit),
             _ => say!("Unit {unit} returned the test pattern unchanged.", unit),
         })
     }
 
     /// Reads first, writes once, reads back and journals, as a write through a map does.
-    pub fn write_raw(&mut self, RawWrite { unit, request }: &RawWrite, patience: Patience) -> Result<Text> {
+    pub fn write_raw(&mut self, RawWrite { unit, request }: &RawWrite, tuning: Tuning) -> Result<Text> {
         self.hub.allow_writing()?;
         let (Some(block), Some(words)) = (request.block(), request.written()) else {
             return Err(bad_input!("No value was given."));
         };
-        let old = self.try_read(*unit, block, patience)?.ok();
+        let old = self.try_read(*unit, block, tuning)?.ok();
         let mut journal = Batch::open(&self.hub.home, self.link.address(), *unit, "")?;
         let key = format!("{} {}", block.table.name(), block.start);
         let mut entry = journal.entry(&key, "raw", old.map(list), Some(list(words)), Outcome::Unknown);
         journal.append(std::slice::from_ref(&entry))?;
         let (sent, what) = (list(words), Text::in_each_language(|| block.to_string()));
-        let (outcome, result) = match Device::send_write(&mut self.link, *unit, request, patience) {
+        let (outcome, result) = match Device::send_write(&mut self.link, *unit, request, tuning.patience()) {
             Ok(Reply::Refused(exception)) => (Outcome::Refused, Err(refusal(*unit, block, exception))),
             Err(Fault::Down(why)) => (Outcome::NotWritten, Err(Failure::Link(why))),
-            _ => match self.read_raw(*unit, block, patience, &Progress::default()) {
+            _ => match self.read_raw(*unit, block, tuning, &Progress::default()) {
                 Ok(found) if found == words => (Outcome::Verified, Ok(say!("{what} now holds {sent}.", what, sent))),
                 Ok(found) => {
                     let differs = link_failure!(

@@ -121,7 +121,9 @@ impl Compare {
         right: &ParameterSet,
     ) -> Option<Wishes> {
         let (map, differences) = (own.map, left.differences(right));
-        if !left.values.keys().any(|id| right.values.contains_key(id)) {
+        if !left.values.keys().any(|id| map[*id].role == Role::Setting && right.values.contains_key(id))
+            && differences.is_empty()
+        {
             widgets::wrapped(ui, weak(tr!("These two have no setting in common. Choose a file to compare with.")));
             return None;
         }

@@ -4,7 +4,7 @@ mod naming;
 mod writing;
 
 use crate::failure::{Failure, Result};
-use crate::link::{Address, Patience};
+use crate::link::Address;
 use crate::map::ByteOrder;
 use crate::modbus::{Block, Place, Table, Unit};
 use crate::serial_line::Line;
@@ -18,7 +18,7 @@ use crate::ui::theme::{Tone, palette};
 use crate::ui::widgets::{
     self, banner, button, card, choose, clipped, finished, labelled_field, right_cell, small, weak,
 };
-use crate::worker::LinkId;
+use crate::worker::{LinkId, Tuning};
 use egui::{RichText, Ui};
 use std::time::Duration;
 
@@ -31,7 +31,7 @@ struct Target {
     address: Address,
     line: Line,
     unit: Unit,
-    patience: Patience,
+    tuning: Tuning,
 }
 
 struct Readout {
@@ -92,16 +92,16 @@ impl RegistersPage {
         let (address, line) = self.link.parse()?;
         let unit = address.parse_unit(&self.unit)?;
         let known = env.session.site.devices().find(|(link, device)| link.address == address && device.unit == unit);
-        let patience = known.map(|(_, device)| device.tuning).unwrap_or_default().patience();
-        Ok(Target { link: env.session.ensure_link(address.clone(), line), address, line, unit, patience })
+        let tuning = known.map(|(_, device)| device.tuning).unwrap_or_default();
+        Ok(Target { link: env.session.ensure_link(address.clone(), line), address, line, unit, tuning })
     }
 
     fn read(&mut self, env: &mut Env, target: Target, block: Block, is_probe: bool) {
         self.is_probing = is_probe;
         self.reading = Some(env.session.request(target.link, move |bus, progress| {
             let words = match is_probe {
-                true => bus.probe(target.unit, block, target.patience, progress)?,
-                false => bus.read_raw(target.unit, block, target.patience, progress)?.into_iter().map(Some).collect(),
+                true => bus.probe(target.unit, block, target.tuning, progress)?,
+                false => bus.read_raw(target.unit, block, target.tuning, progress)?.into_iter().map(Some).collect(),
             };
             Ok(Readout { target, block, words, time: time::wall_clock() })
         }));
@@ -167,7 +167,7 @@ impl RegistersPage {
             if button(ui, self.testing.is_none(), tr!("Loopback test")).clicked() {
                 let target = self.target(env);
                 self.testing = env.check(target).map(|target| {
-                    env.session.request(target.link, move |bus, _| bus.loop_back(target.unit, target.patience))
+                    env.session.request(target.link, move |bus, _| bus.loop_back(target.unit, target.tuning))
                 });
             }
         });

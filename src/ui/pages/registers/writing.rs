@@ -41,7 +41,7 @@ impl WriteDialog {
             env.tell_when_done(context, &mut self.writing);
             return self.writing.is_none();
         }
-        let (Target { link, unit, patience, .. }, is_coil, mut answer) =
+        let (Target { link, unit, tuning, .. }, is_coil, mut answer) =
             (self.target.clone(), self.place.table.holds_bits(), None);
         let title = tr!("Write {block} of unit {unit}", block = Block::single(self.place), unit);
         let is_escaped = widgets::dialog(context, "raw write", &title, 500.0, |ui| {
@@ -84,7 +84,7 @@ impl WriteDialog {
             && std::mem::replace(&mut self.is_reviewed, true)
         {
             self.writing =
-                Some(env.session.request(link, move |bus, _| bus.write_raw(&RawWrite { unit, request }, patience)));
+                Some(env.session.request(link, move |bus, _| bus.write_raw(&RawWrite { unit, request }, tuning)));
         }
         is_escaped || answer == Some(false)
     }
