@@ -4,7 +4,7 @@ use crate::failure::{Failure, Result};
 use crate::files::{self, Home, MEGABYTE};
 use crate::link::Address;
 use crate::map::plan::{Change, Wishes};
-use crate::map::{DeviceMap, Point, Role};
+use crate::map::{DeviceMap, Image, Point, Role};
 use crate::modbus::Unit;
 use crate::time;
 use serde::{Deserialize, Serialize};
@@ -184,15 +184,20 @@ impl Journal {
     }
 
     /// The values that undo a device's last change of settings. Controls, commands and link settings are never undone.
-    pub fn undo(&self, link: &Address, unit: Unit, map: &DeviceMap) -> Result<Wishes> {
+    ///
+    /// `image` holds the device's settings now. Only a device that still shows the change can be the one that it was made on.
+    pub fn undo(&self, link: &Address, unit: Unit, map: &DeviceMap, image: &Image) -> Result<Wishes> {
         let link = link.to_string();
         let (mut unit, mut changes) = (unit, Vec::new());
         for entry in self.entries.iter().rev().filter(|entry| entry.link == link && entry.map == map.id) {
             let is_id =
                 map.point(&entry.key).is_some_and(|point| point.spec.link == Some(crate::map::LinkPart::UnitId));
             // Before its id was changed, the device's writes were journalled under the old one.
-            if is_id && entry.outcome == Outcome::Verified && entry.new == Some(unit.to_string()) {
-                unit = entry.unit;
+            match is_id && entry.outcome == Outcome::Verified {
+                true if entry.new == Some(unit.to_string()) => unit = entry.unit,
+                // What was written before that was to a device that has since moved away.
+                true if entry.unit == unit => break,
+                _ => {}
             }
             let may_have_changed = matches!(entry.outcome, Outcome::Verified | Outcome::Unknown | Outcome::NotPutBack);
             changes.extend(
@@ -206,6 +211,17 @@ impl Journal {
         for entry in changes.iter().filter(|entry| entry.batch == last.batch) {
             let point = map.require(&entry.key).map_err(Failure::Input)?;
             if let Some(old) = entry.old.as_ref().filter(|_| point.role == Role::Setting) {
+                let now = Some(map.read(point, image))
+                    .filter(|now| now.fresh)
+                    .and_then(|now| now.value)
+                    .map(|value| value.to_string());
+                if now.is_none() || (now != entry.new && now != entry.old) {
+                    return Err(bad_input!(
+                        "{key} does not show what was written at {time}: it has changed since, or this is another device. Nothing is undone. Restore a backup instead.",
+                        key = point.key,
+                        time = entry.time
+                    ));
+                }
                 wishes.insert(point.id, point.parse(old).map_err(|mistake| Failure::Input(point.mistake(&mistake)))?);
             }
         }
@@ -228,10 +244,12 @@ mod tests {
         let journal = Journal::parse(text.lines());
         assert_eq!((journal.entries.len(), journal.unreadable, journal.entries[0].outcome), (3, 1, Outcome::Verified));
         let (map, link) = (crate::worker::tests::map("gm100x"), "COM3".parse().unwrap());
-        assert_eq!(
-            journal.undo(&link, Unit(9), &map).unwrap(),
-            crate::worker::tests::wishes(&map, "ai1.high_limit=70")
-        );
-        assert!(journal.undo(&link, Unit(8), &map).is_err());
+        let undo = |unit, now: &str| {
+            let (mut image, limit) = (map.factory_image(), map.point("ai1.high_limit").unwrap());
+            map.put(limit, &limit.parse(now).unwrap(), &mut image).unwrap();
+            journal.undo(&link, Unit(unit), &map, &image).ok()
+        };
+        assert_eq!(undo(9, "75"), Some(crate::worker::tests::wishes(&map, "ai1.high_limit=70")));
+        assert_eq!([undo(9, "60"), undo(7, "75"), undo(8, "75")], [None, None, None]);
     }
 }

@@ -90,6 +90,14 @@ impl SiteLink {
         }
     }
 
+    /// Whatever answers at another address is not what was known at this one, so it all starts afresh.
+    pub fn move_to(&mut self, address: Address) {
+        if address != self.address {
+            (self.id, self.address) = (new_link_id(), address);
+            self.devices.iter_mut().for_each(SiteDevice::start_afresh);
+        }
+    }
+
     pub fn title(&self) -> String {
         match &self.address {
             Address::Serial(_) => format!("{} · {}", self.name(), self.line),
@@ -141,6 +149,11 @@ impl SiteDevice {
             name: self.title(map),
             item_names: self.names.clone(),
         }
+    }
+
+    /// Makes it a new device to the workers and the trend.
+    pub fn start_afresh(&mut self) {
+        self.id = new_device_id();
     }
 
     /// How many tests passed, failed and were skipped.

@@ -82,6 +82,13 @@ impl<T: Send + 'static> Pending<T> {
     }
 }
 
+/// Work whose result nobody can see any more is asked to stop.
+impl<T> Drop for Pending<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}
+
 fn abandoned() -> crate::failure::Failure {
     link_failure!("The work stopped before it was finished. Connect again, and check the journal for what was written.")
 }

@@ -76,7 +76,12 @@ pub fn log(Log { targets, out, interval, duration, points }: &Log) -> Result<()>
     }
     catch_interrupt();
     recorder.lock().start_recording(out)?;
-    let poll_every = |interval| connection.run(move |bus, _| Ok(bus.set_interval(interval)));
+    let poll_every = |interval| {
+        connection.run(move |bus, _| {
+            bus.set_interval(interval);
+            Ok(())
+        })
+    };
     poll_every(Some(*interval))?;
     watch_over(&connection, duration.map(|duration| Clock::Real.now() + duration));
     poll_every(None)?;

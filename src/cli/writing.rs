@@ -45,7 +45,9 @@ pub fn restore(target: &Target, file: &Path, with_link_settings: bool, consent: 
 pub fn undo(target: &Target, consent: Consent) -> Result<()> {
     let connection = Connection::to_one(target)?;
     let (id, device) = connection.first();
-    let wishes = Journal::read(&connection.hub.home)?.undo(&connection.address, device.unit, &device.map)?;
+    let now = connection.read(id, device.map.ids_where(|point| point.role.is_stored()))?.complete()?;
+    let wishes =
+        Journal::read(&connection.hub.home)?.undo(&connection.address, device.unit, &device.map, &now.image)?;
     apply(&connection, &propose(&connection, id, wishes, Purpose::Undo)?, consent)
 }
 

@@ -25,6 +25,18 @@ impl Home {
         self.0.join("maps")
     }
 
+    /// Claims a file for this window until the result is dropped. A home that cannot hold locks hinders nobody.
+    pub fn claim(&self, path: &Path) -> Result<Option<File>> {
+        let name = crc::Crc::<u64>::new(&crc::CRC_64_XZ).checksum(path.as_os_str().as_encoded_bytes());
+        let lock = File::create(self.prepare(format!("locks/{name:016x}"))).ok();
+        match lock.as_ref().map(File::try_lock) {
+            Some(Err(std::fs::TryLockError::WouldBlock)) => {
+                Err(bad_input!("{path} is open in another window. Close that one first.", path = path.display()))
+            }
+            _ => Ok(lock),
+        }
+    }
+
     /// A path in the home, with its folder made. A folder that cannot be made shows when the file is written.
     pub fn prepare(&self, relative: impl AsRef<Path>) -> PathBuf {
         let path = self.0.join(relative);
@@ -147,6 +159,16 @@ pub fn csv_line<S: AsRef<[u8]>>(cells: impl IntoIterator<Item = S>) -> Vec<u8> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_file_is_claimed_by_one_window_at_a_time() {
+        let folder = tempfile::tempdir().unwrap();
+        let (home, site) = (Home(folder.path().into()), Path::new("site.ron"));
+        let claim = home.claim(site).unwrap();
+        assert!(home.claim(site).is_err() && home.claim("other.ron".as_ref()).is_ok());
+        claim.unwrap().unlock().unwrap();
+        assert!(home.claim(site).is_ok());
+    }
 
     #[test]
     fn formulas_stay_text() {

@@ -3,7 +3,7 @@
 /// A regular expression that is compiled once.
 macro_rules! pattern {
     ($source:literal) => {{
-        #[expect(clippy::expect_used, reason = "the pattern is a literal, which clippy and the tests check")]
+        #[allow(clippy::expect_used, reason = "the pattern is a literal, which clippy and the tests check")]
         static PATTERN: std::sync::LazyLock<regex_lite::Regex> =
             std::sync::LazyLock::new(|| regex_lite::Regex::new($source).expect("a valid pattern"));
         &*PATTERN
@@ -80,6 +80,11 @@ pub struct Imported {
     pub map: Arc<DeviceMap>,
     pub assumptions: Vec<Text>,
     pub skipped: Vec<Skipped>,
+}
+
+/// A message less the command line's flags, for the window, which has its own controls for them.
+pub fn without_flags(message: &Text) -> String {
+    pattern!(r" ?[(（]--[^)）]*[)）]").replace_all(message.as_str(), "").into_owned()
 }
 
 /// A map id from a name, kept clear of the built-in ones.

@@ -45,15 +45,17 @@ pub fn ports() -> Vec<Port> {
 /// Remembers an adapter's USB serial number, since it may come back under another name.
 #[derive(Default)]
 pub struct Adapter {
+    /// The name that the user gave. Another name means another adapter.
+    asked_as: String,
     usb_serial: Option<String>,
 }
 
 impl Adapter {
     pub fn open(&mut self, name: &str, line: Line) -> Result<Box<dyn Wire>, Text> {
         let ports = ports();
-        let name = self.current_name(name, &ports);
-        let port = open(name, line)?;
-        self.remember(name, &ports);
+        let current = self.current_name(name, &ports);
+        let port = open(current, line)?;
+        self.remember(name, current, &ports);
         Ok(Box::new(port))
     }
 
@@ -61,12 +63,13 @@ impl Adapter {
         let mut same = ports.iter().filter(|port| port.usb_serial.is_some() && port.usb_serial == self.usb_serial);
         // The ports of a multi-port adapter share one number, and must not be taken for each other.
         match (same.next(), same.next()) {
-            (Some(only), None) => &only.name,
+            (Some(only), None) if name == self.asked_as => &only.name,
             _ => name,
         }
     }
 
-    fn remember(&mut self, name: &str, ports: &[Port]) {
+    fn remember(&mut self, asked_as: &str, name: &str, ports: &[Port]) {
+        asked_as.clone_into(&mut self.asked_as);
         let real = std::fs::canonicalize(name).ok();
         let is_this = |port: &&Port| port.name == name || real.as_deref() == Some(port.name.as_ref());
         self.usb_serial = ports.iter().find(is_this).and_then(|port| port.usb_serial.clone());
@@ -156,7 +159,8 @@ mod tests {
     #[test]
     fn a_replugged_adapter_is_found_under_its_new_name() {
         let mut adapter = Adapter::default();
-        adapter.remember("COM3", &[usb("COM3", "A1")]);
+        adapter.remember("COM3", "COM3", &[usb("COM3", "A1")]);
+        assert_eq!(adapter.current_name("COM7", &[usb("COM3", "A1"), usb("COM7", "B2")]), "COM7");
         assert_eq!(adapter.current_name("COM3", &[usb("COM3", "B2"), usb("COM7", "A1")]), "COM7");
         assert_eq!(adapter.current_name("COM3", &[usb("COM2", "A1"), usb("COM3", "A1")]), "COM3");
     }

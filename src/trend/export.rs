@@ -29,13 +29,11 @@ impl Trend {
     }
 }
 
-/// Writes a span as a recording. `with_trend` lends the trend for a moment at a time, so that polling goes on.
-pub fn write_csv(
-    path: &Path,
-    (from, to): Span,
-    progress: &crate::sync::Progress,
-    with_trend: &dyn Fn(&mut dyn FnMut(&Trend)),
-) -> Result<()> {
+/// Lends a trend for a moment at a time, so that polling goes on during a long export.
+type Lender<'a> = &'a dyn Fn(&mut dyn FnMut(&Trend));
+
+/// Writes a span as a recording.
+pub fn write_csv(path: &Path, (from, to): Span, progress: &crate::sync::Progress, with_trend: Lender) -> Result<()> {
     const SLICES: usize = 200;
     let (mut created, mut events) = (None, Vec::new());
     with_trend(&mut |trend| {

@@ -145,6 +145,7 @@ impl App {
         if !matches!(departure, Departure::ToPage(_)) {
             let session = &self.env.session;
             concerns.extend(session.is_recording().then(|| tr!("A recording is running, and will stop.").to_owned()));
+            concerns.extend(self.pages.is_saving().then(|| tr!("A set or a report is still being saved.").to_owned()));
             concerns.extend(session.save_trouble().map(|trouble| trouble.to_string()));
             concerns.extend(super::pages::left_unsafe(session));
         }
@@ -188,8 +189,9 @@ impl App {
                 (Site::default(), Some(Session::untitled_path(&self.env.session.hub.home)))
             }
             Departure::ToSite(path) => {
-                let Some(site) = self.env.check(Site::load(&path)) else { return };
                 let path = std::path::absolute(&path).unwrap_or(path);
+                let opened = Site::load(&path).and_then(|site| self.env.session.claim(&path).map(|()| site));
+                let Some(site) = self.env.check(opened) else { return };
                 self.env.preferences.remember_site(path.clone());
                 (site, Some(path))
             }
@@ -213,6 +215,7 @@ impl App {
         let Env { session, preferences, .. } = &mut self.env;
         if self.page.device().is_some_and(|id| session.site.device(id).is_none()) {
             self.page = Page::Home;
+            self.pages.forget_device();
         }
         if !session.site.links.is_empty() {
             let device = session.site.devices().position(|(_, device)| Some(device.id) == self.page.device());

@@ -266,7 +266,9 @@ impl Form {
                 rest(ui, if is_hidden { 60.0 } else { 0.0 }),
                 if subject.is_set() { tr!("Not in the set") } else { "" },
             );
-            let field = ui.add(text_edit(&mut typed, width).password(is_hidden).hint_text(hint)).accessible_name(label);
+            let field = ui
+                .add(text_edit(&mut typed, width).password(is_hidden).hint_text(widgets::placeholder(hint)))
+                .accessible_name(label);
             if is_wrong {
                 ui.painter().rect_stroke(
                     field.rect,

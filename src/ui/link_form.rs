@@ -62,7 +62,8 @@ impl LinkForm {
             }
         }
         let example = if cfg!(windows) { "COM3, tcp://192.168.0.50" } else { "/dev/ttyUSB0, tcp://192.168.0.50" };
-        ui.add(text_edit(&mut self.address, width).hint_text(example)).accessible_name(tr!("Port or address"));
+        ui.add(text_edit(&mut self.address, width).hint_text(widgets::placeholder(example)))
+            .accessible_name(tr!("Port or address"));
         let list = ui.button(tr!("Ports"));
         if list.clicked() {
             self.listing = Some(list_ports());

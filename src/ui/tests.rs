@@ -59,7 +59,7 @@ impl Window {
     fn control<'a>(harness: &'a Harness<App>, label: &'a str) -> Option<Node<'a>> {
         let is_usable =
             |node: &Node| node.accesskit_node().role() != Role::Label && !node.accesskit_node().is_disabled();
-        harness.query_all(By::new().label(label)).filter(is_usable).last()
+        harness.query_all(By::new().label(label)).rfind(is_usable)
     }
 
     fn click(&mut self, label: &str) -> &mut Self {

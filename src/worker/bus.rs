@@ -126,7 +126,7 @@ impl Bus {
     /// Runs a user's request, during which nothing is polled.
     pub(super) fn serve<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let started = self.link.clock.now();
-        self.hub.links.lock().entry(self.id).or_default().busy_since = Some(started);
+        self.hub.set_busy(self.id, Some(started));
         let result = work(self);
         let took_long = self.link.clock.now() > started + LinkStatus::LONGEST_PAUSE;
         for id in self.members.keys().copied().collect::<Vec<_>>() {
@@ -136,7 +136,7 @@ impl Bus {
             }
             self.publish(id);
         }
-        self.hub.links.lock().entry(self.id).or_default().busy_since = None;
+        self.hub.set_busy(self.id, None);
         result
     }
 

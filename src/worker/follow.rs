@@ -30,7 +30,8 @@ impl Device {
         link.set_address(&reach.address);
     }
 
-    pub(super) fn require_free_id(&self, link: &mut Link, plan: &Plan) -> Result<()> {
+    /// `known_units` are those of the site, which keep their ids even while they are switched off.
+    pub(super) fn require_free_id(&self, link: &mut Link, plan: &Plan, known_units: &[Unit]) -> Result<()> {
         let map = self.map();
         let Some(change) = plan.changes().find(|change| map[change.point].spec.link == Some(LinkPart::UnitId)) else {
             return Ok(());
@@ -39,6 +40,9 @@ impl Device {
         let new_unit = whole(point, &change.new).map(Unit).filter(|unit| *unit != self.config.unit);
         let (Some(unit), Some(block)) = (new_unit, self.on_wire(point.block)) else { return Ok(()) };
         let taken = || bad_input!("Another device already answers as unit {unit}. Choose a free id.", unit);
+        if known_units.contains(&unit) {
+            return Err(bad_input!("This link already has a unit {unit}. Give each device its own id.", unit));
+        }
         let late_replies = |link: &Link| link.monitor.lock().units.get(&unit).map_or(0, |health| health.late);
         let late_before = late_replies(link);
         // Twice, since one lost reply would put two devices on one id.

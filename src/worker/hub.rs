@@ -24,7 +24,7 @@ pub struct LinkStatus {
     pub diagnosis: Vec<Text>,
     pub polls_per_second: f32,
     pub errors: u64,
-    /// When the request began that now keeps polls waiting.
+    /// When the work began that now holds the link.
     pub busy_since: Option<Duration>,
 }
 
@@ -55,6 +55,10 @@ impl Hub {
 
     pub fn wake(&self) {
         (self.wake)();
+    }
+
+    pub(super) fn set_busy(&self, link: LinkId, since: Option<Duration>) {
+        self.links.lock().entry(link).or_default().busy_since = since;
     }
 
     pub fn is_read_only(&self) -> bool {

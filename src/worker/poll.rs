@@ -2,7 +2,7 @@
 
 use super::bus::Member;
 use super::device::{BUSY_PAUSE, Device, Fetched};
-use super::{Bus, DeviceId, LayoutState, Presence, Watch};
+use super::{Bus, DeviceId, LayoutState, LinkStatus, Presence, Watch};
 use crate::link::{Fault, Link, Patience};
 use crate::modbus::{Block, Exception};
 use crate::time::{millis, wall_clock};
@@ -32,6 +32,8 @@ pub struct Schedule {
     last_background: Option<DeviceId>,
     probe_every: Duration,
     anyone_answers: bool,
+    /// All the time spent waiting for replies that never came.
+    time_lost: Duration,
 }
 
 impl Schedule {
@@ -56,6 +58,8 @@ pub struct Polling {
     probes: u32,
     not_before: Duration,
     identify_attempts: u8,
+    /// The schedule's lost time when this device last answered.
+    time_lost_then: Duration,
 }
 
 impl Polling {
@@ -216,7 +220,7 @@ impl Bus {
 
         let is_due = |member: &Member| {
             let is_resting = now < member.polling.not_before.max(self.link.resting_until(member.device.config.unit));
-            !member.polling.spans.is_empty() && !(member.is_lost() && is_resting)
+            !(member.polling.spans.is_empty() || member.is_lost() && is_resting)
         };
         let due = self.members.iter().filter(|(_, member)| is_due(member));
         let (mut cycle, mut background): (VecDeque<DeviceId>, VecDeque<DeviceId>) =
@@ -260,10 +264,16 @@ impl Bus {
             } else {
                 member.device.patience()
             };
+            let started = self.link.clock.now();
+            self.hub.set_busy(self.id, Some(started));
             match member.step(&mut self.link, patience) {
                 Ok(()) => self.note_answer(id),
-                Err(fault) => self.note_miss(id, &fault),
+                Err(fault) => {
+                    self.note_miss(id, &fault);
+                    self.expire_the_neglected(self.link.clock.now() - started);
+                }
             }
+            self.hub.set_busy(self.id, None);
         }
         let has_more = self.members.get(&id).is_some_and(Member::has_work);
         if !has_more {
@@ -280,6 +290,22 @@ impl Bus {
         self.publish(id);
     }
 
+    /// While one device after another times out, those that have yet to be asked must not go on looking live.
+    fn expire_the_neglected(&mut self, wasted: Duration) {
+        self.schedule.time_lost += wasted;
+        let mut neglected = Vec::new();
+        for (id, Member { device, polling, .. }) in &mut self.members {
+            if self.schedule.time_lost > polling.time_lost_then + LinkStatus::LONGEST_PAUSE {
+                device.state.image.expire_all_but(&[]);
+                if device.state.presence == Presence::Answering {
+                    device.state.presence = Presence::Unknown;
+                }
+                neglected.push(*id);
+            }
+        }
+        neglected.into_iter().for_each(|id| self.publish(id));
+    }
+
     fn note_answer(&mut self, id: DeviceId) {
         let Some(member) = self.members.get_mut(&id) else { return };
         if member.is_lost() {
@@ -287,7 +313,7 @@ impl Bus {
             self.hub.recorder.lock().note(EventKind::Link, &member.device.config.name, say!("Answers again"));
         }
         (member.polling.misses, member.polling.probes, member.polling.has_answered) = (0, 0, true);
-        member.device.state.presence = Presence::Answering;
+        (member.device.state.presence, member.polling.time_lost_then) = (Presence::Answering, self.schedule.time_lost);
     }
 
     fn note_miss(&mut self, id: DeviceId, fault: &Fault) {

@@ -44,6 +44,7 @@ impl Hub {
 impl Bus {
     /// Reads the device and works out what these wishes take. Nothing is written.
     pub fn propose(&mut self, id: DeviceId, wishes: &Wishes, purpose: Purpose) -> Result<Proposal> {
+        let known_units: Vec<_> = self.members.values().map(|member| member.device.config.unit).collect();
         let (device, link) = self.device(id)?;
         let (map, unit) = (device.map(), device.config.unit);
         let notices = if purpose == Purpose::Restore { &map.before_restore[..] } else { &[] };
@@ -65,7 +66,7 @@ impl Bus {
             return Err(Failure::Link(doubt));
         }
         let plan = map.plan(wishes, &device.state.image, purpose).map_err(Failure::Input)?;
-        device.require_free_id(link, &plan)?;
+        device.require_free_id(link, &plan, &known_units)?;
         let mut questions: Vec<Text> =
             Notice::that_hold(notices, &map.lookup(&device.state.image)).into_iter().cloned().collect();
         let mut bus_warnings = link.monitor.lock().write_warnings(unit, link.clock.now());

@@ -57,7 +57,8 @@ impl AddDevice {
             self.link.rows_ui(ui, &env.session.site, true);
             form_row(ui, tr!("Unit id"), |ui| field(ui, &mut self.unit, tr!("Unit id"), 72.0));
             form_row(ui, tr!("Name"), |ui| {
-                ui.add(text_edit(&mut self.name, rest(ui, 0.0)).hint_text(tr!("optional"))).accessible_name(tr!("Name"))
+                ui.add(text_edit(&mut self.name, rest(ui, 0.0)).hint_text(widgets::placeholder(tr!("optional"))))
+                    .accessible_name(tr!("Name"))
             });
             wrapped(
                 ui,
@@ -85,14 +86,15 @@ impl AddDevice {
 }
 
 pub fn edit_link_ui(context: &Context, env: &mut Env, id: LinkId, form: &mut LinkForm) -> bool {
-    let (mut answer, site) = (None, &mut env.session.site);
+    let (mut answer, site) = (None, &env.session.site);
     let checked = form.parse().and_then(|(address, line)| {
         if site.links.iter().any(|link| link.id != id && link.address == address) {
             return Err(bad_input!("The site already has the link {address}. Add the devices to that one.", address));
         }
-        site.devices()
-            .filter(|(link, _)| link.id == id)
-            .try_for_each(|(_, device)| address.parse_unit(&device.unit.to_string()).map(drop))?;
+        site.devices().filter(|(link, _)| link.id == id).try_for_each(|(link, device)| {
+            address.parse_unit(&device.unit.to_string())?;
+            if link.address == address { Ok(()) } else { env.session.require_unbound(device) }
+        })?;
         Ok((address, line))
     });
     let is_escaped = dialog(context, "edit link", tr!("Change the link"), 520.0, |ui| {
@@ -101,8 +103,9 @@ pub fn edit_link_ui(context: &Context, env: &mut Env, id: LinkId, form: &mut Lin
         mistake_ui(ui, checked.as_ref().err());
         answer = confirm_or_cancel_ui(ui, checked.is_ok(), tr!("Apply"));
     });
-    if let (Some(true), Ok((address, line)), Some(link)) = (answer, checked, site.link_mut(id)) {
-        (link.address, link.line) = (address, line);
+    if let (Some(true), Ok((address, line)), Some(link)) = (answer, checked, env.session.site.link_mut(id)) {
+        link.move_to(address);
+        link.line = line;
     }
     is_escaped || answer.is_some()
 }
@@ -113,6 +116,7 @@ pub struct DeviceOptions {
     timeout: String,
     retries: String,
     silence: String,
+    keeps_tests: bool,
     is_removing: bool,
 }
 
@@ -135,7 +139,15 @@ impl DeviceOptions {
             (device.tuning, |number: Option<u32>| number.map(|number| number.to_string()).unwrap_or_default());
         let silence = text(Some(tuning.extra_silence_ms.into()).filter(|silence| *silence > 0));
         let (timeout, retries) = (text(tuning.timeout_ms), text(tuning.retries.map(u32::from)));
-        Self { device: device.clone(), unit: device.unit.to_string(), timeout, retries, silence, is_removing: false }
+        Self {
+            device: device.clone(),
+            unit: device.unit.to_string(),
+            timeout,
+            retries,
+            silence,
+            keeps_tests: false,
+            is_removing: false,
+        }
     }
 
     fn parse(&self, session: &Session) -> Result<SiteDevice> {
@@ -148,13 +160,19 @@ impl DeviceOptions {
             extra_silence_ms: number_in(&self.silence, tr!("Extra silence"), 0..=2000)?.unwrap_or(0) as u16,
             ..self.device.tuning
         };
-        Ok(SiteDevice {
+        let mut changed = SiteDevice {
             unit,
             tuning,
             name: self.device.name.trim().into(),
             map: self.device.map.clone(),
             ..current.clone()
-        })
+        };
+        if (unit, &changed.map) != (current.unit, &current.map) {
+            session.require_unbound(current)?;
+            changed.start_afresh();
+            changed.tests.retain(|_, _| self.keeps_tests);
+        }
+        Ok(changed)
     }
 
     pub fn ui(&mut self, context: &Context, env: &mut Env) -> bool {
@@ -177,12 +195,20 @@ impl DeviceOptions {
                 ];
                 for (label, text, default, remark) in rows {
                     form_row(ui, label, |ui| {
-                        ui.add(text_edit(text, 72.0).hint_text(default)).accessible_name(label);
+                        ui.add(text_edit(text, 72.0).hint_text(widgets::placeholder(default))).accessible_name(label);
                         widgets::clipped(ui, small(remark));
                     });
                 }
                 if let Ok(map) = env.session.catalog.by_id(&self.device.map) {
                     self.layout_ui(ui, &map, found);
+                }
+                if checked.as_ref().is_ok_and(|changed| changed.id != self.device.id) && !self.device.tests.is_empty() {
+                    banner(
+                        ui,
+                        Tone::Warning,
+                        tr!("Its test results will be cleared, since this may be another device."),
+                    );
+                    ui.checkbox(&mut self.keeps_tests, tr!("It is the same device: keep them"));
                 }
                 mistake_ui(ui, checked.as_ref().err());
                 self.is_removing = ui.button(tr!("Remove from the site…")).clicked();
@@ -191,7 +217,11 @@ impl DeviceOptions {
         });
         if let (Some(true), Ok(changed), Some(device)) = (answer, checked, env.session.site.device_mut(self.device.id))
         {
+            let id = changed.id;
             *device = changed;
+            if id != self.device.id {
+                env.go(Page::Device(id, Tab::Live));
+            }
         }
         is_escaped || answer.is_some()
     }
@@ -232,6 +262,8 @@ impl DeviceOptions {
         let mut answer = None;
         let is_escaped = dialog(context, "remove device", tr!("Remove this device?"), 440.0, |ui| {
             wrapped(ui, tr!("Its names and test results leave the site with it. The device itself is not changed."));
+            // It may be removed all the same: the device may be gone for good.
+            env.session.require_unbound(&self.device).err().inspect(|reason| banner(ui, Tone::Warning, reason));
             answer = confirm_or_cancel_ui(ui, true, tr!("Remove"));
         });
         if answer == Some(true) {

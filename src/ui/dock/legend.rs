@@ -18,7 +18,7 @@ pub fn ui(ui: &mut Ui, trend: &Trend, moment: Option<Seconds>, cursors: Option<[
             let text = |value: Option<f64>| value.map_or("—".into(), |value| series.info.text(value));
             ui.horizontal(|ui| {
                 ui.label(RichText::new("■").small().color(series_colour(index)));
-                text_cell(ui, rest(ui, 20.0), small(&series.info.label));
+                text_cell(ui, rest(ui, 28.0), small(&series.info.label));
                 if series.source.is_some()
                     && icon_button(ui, "×", &tr!("Take {label} out of the trend", label = series.info.label)).clicked()
                 {

@@ -81,7 +81,7 @@ impl Dock {
         }
         env.session.hub.recorder.lock().is_on_screen =
             self.tab == Some(Tab::Trend) && !self.files.is_showing_a_file() && self.view.is_live();
-        let room = ui.available_height();
+        let (room, is_folded) = (ui.available_height(), self.tab.is_none());
         let panel = match self.tab {
             None => Panel::bottom("folded dock").resizable(false),
             Some(_) if self.is_full => Panel::bottom("full dock").resizable(false).exact_size(room),
@@ -92,11 +92,13 @@ impl Dock {
         };
         panel.frame(bar_frame(ui, egui::vec2(GAP, 4.0))).show(ui, |ui| {
             ui.horizontal(|ui| self.tabs_ui(ui, env));
+            // The frame in which it folds or unfolds must not change the size that is remembered for it.
             match self.tab {
+                _ if is_folded => return,
                 Some(Tab::Trend) => self.trend_ui(ui, env),
                 Some(Tab::Events) => self.events_ui(ui, env),
                 Some(Tab::Traffic) => self.traffic.ui(ui, env),
-                None => return,
+                None => {}
             }
             ui.take_available_space();
         });

@@ -189,11 +189,16 @@ impl TrendView {
         let time_axis = egui_plot::AxisHints::new_x()
             .formatter(move |mark, _| chart::tick_label(mark.value, step))
             .label_spacing(1.0..=2.0)
+            .tick_label_font(FontId::proportional(12.0))
             .min_thickness(TIME_AXIS_HEIGHT);
         let label_of = |mark: GridMark, _: &_| {
             values.iter().find(|(value, _)| *value == mark.value).map(|(_, label)| label.clone()).unwrap_or_default()
         };
-        let value_axis = egui_plot::AxisHints::new_y().formatter(label_of).label_spacing(1.0..=2.0).min_thickness(60.0);
+        let value_axis = egui_plot::AxisHints::new_y()
+            .formatter(label_of)
+            .label_spacing(1.0..=2.0)
+            .tick_label_font(FontId::proportional(12.0))
+            .min_thickness(56.0);
         let shown = Plot::new(("pane", index))
             .height(height)
             .min_size(vec2(64.0, 20.0))
@@ -322,8 +327,8 @@ fn paint_series(ui: &Ui, painter: &Painter, transform: &PlotTransform, trend: &T
                 5.0,
             ));
             let galley = painter.layout_no_wrap(label.clone(), font.clone(), palette(ui).weak);
-            let rect =
-                Align2::LEFT_BOTTOM.anchor_size(pos2(frame.left() + 50.0, y.max(frame.top() + 16.0)), galley.size());
+            let side = if y < frame.top() + 16.0 { Align2::LEFT_TOP } else { Align2::LEFT_BOTTOM };
+            let rect = side.anchor_size(pos2(frame.left() + 50.0, y), galley.size());
             if labelled.iter().all(|other| !other.intersects(rect)) {
                 labelled.push(rect);
                 painter.galley(rect.min, galley, colour);
@@ -337,5 +342,7 @@ fn paint_series(ui: &Ui, painter: &Painter, transform: &PlotTransform, trend: &T
         }
     }
     let title = if pane.is_lane { Some(&trend.series[pane.series[0]].info.label) } else { pane.unit.as_ref() };
-    title.map(|title| painter.text(frame.left_top() + vec2(5.0, 1.0), Align2::LEFT_TOP, title, font, palette(ui).weak));
+    title.map(|title| {
+        painter.text(frame.left_center() + vec2(5.0, 0.0), Align2::LEFT_CENTER, title, font, palette(ui).weak)
+    });
 }

@@ -7,7 +7,7 @@ use crate::ui::session::DeviceView;
 use crate::ui::shell::{Command, standing_text};
 use crate::ui::theme::{GAP, Tone, palette};
 use crate::ui::widgets::{
-    self, banner, card_frame, clipped, rest, right_cell, small, styled, text_cell, toned, weak, wrapped,
+    self, banner, card_frame, clipped, right_cell, small, styled, text_cell, toned, weak, wrapped,
 };
 use egui::{RichText, Ui};
 
@@ -17,6 +17,8 @@ pub fn ui(ui: &mut Ui, env: &mut Env) {
         if env.session.site.devices().next().is_none() { start_ui(ui, env) } else { overview_ui(ui, env) }
     });
 }
+
+type Action = fn(&mut Env);
 
 fn start_ui(ui: &mut Ui, env: &mut Env) {
     let width = ui.available_width().min(720.0);
@@ -33,7 +35,7 @@ fn start_ui(ui: &mut Ui, env: &mut Env) {
                 )),
             );
             ui.add_space(2.0 * GAP);
-            let ways: [(&str, &str, fn(&mut Env)); 4] = [
+            let ways: [(&str, &str, Action); 4] = [
                 (tr!("Connect to a device"), tr!("You know its model and its unit id."), |env| {
                     Command::AddDevice.run(env)
                 }),
@@ -93,8 +95,10 @@ fn device_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) -> egui::Frame {
     for point in view.shown(&view.map().summary) {
         let reading = view.read(point);
         ui.horizontal(|ui| {
-            text_cell(ui, rest(ui, 84.0), weak(view.label(point)));
-            right_cell(ui, 84.0, |ui| clipped(ui, styled(ui, &reading, point.discreetly(reading.text()))));
+            right_cell(ui, ui.available_width(), |ui| {
+                clipped(ui, styled(ui, &reading, point.discreetly(reading.text())));
+                text_cell(ui, ui.available_width(), weak(view.label(point)));
+            });
         });
     }
     for (severity, point) in view.map().active_alarms(&view.snapshot.image).into_iter().take(3) {

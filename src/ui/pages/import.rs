@@ -2,7 +2,7 @@
 
 use super::{Page, Tab};
 use crate::failure::{Failure, Result};
-use crate::import::{FactorUse, Imported, LimitsIn, Meaning, Notation, Options, Sheet, Skipped};
+use crate::import::{FactorUse, Imported, LimitsIn, Meaning, Notation, Options, Sheet, Skipped, without_flags};
 use crate::map::{ByteOrder, Role, SourceText};
 use crate::modbus::Table;
 use crate::site::{Site, SiteDevice};
@@ -161,7 +161,7 @@ impl ImportPage {
     }
 
     fn attempt_ui(&mut self, ui: &mut Ui, env: &mut Env, attempt: &Attempt) {
-        attempt.result.as_ref().err().inspect(|failure| banner(ui, Tone::Alarm, failure));
+        attempt.result.as_ref().err().inspect(|failure| banner(ui, Tone::Alarm, without_flags(failure.text())));
         card(ui, tr!("How the list is read"), |ui| {
             egui::ScrollArea::horizontal().show(ui, |ui| ui.horizontal_top(|ui| self.columns_ui(ui, attempt)));
             self.options_ui(ui);
@@ -169,7 +169,11 @@ impl ImportPage {
         let Ok(imported) = &attempt.result else { return env.session.preview = None };
         card(ui, "", |ui| {
             egui::CollapsingHeader::new(tr!("What was assumed")).default_open(true).show(ui, |ui| {
-                imported.assumptions.iter().skip(1).for_each(|assumption| drop(wrapped(ui, small(assumption))));
+                imported
+                    .assumptions
+                    .iter()
+                    .skip(1)
+                    .for_each(|assumption| drop(wrapped(ui, small(without_flags(assumption)))));
             });
             let tone = if imported.skipped.is_empty() { Tone::Plain } else { Tone::Warning };
             egui::CollapsingHeader::new(widgets::toned(
@@ -180,7 +184,9 @@ impl ImportPage {
             .id_salt("skipped")
             .show(ui, |ui| {
                 for Skipped { line, text, why } in &imported.skipped {
-                    lazy_row(ui, |ui| drop(clipped(ui, format!("{}  {why}  ({text})", tr!("Line {line}", line)))));
+                    lazy_row(ui, |ui| {
+                        drop(clipped(ui, format!("{}  {}  ({text})", tr!("Line {line}", line), without_flags(why))))
+                    });
                 }
             });
         });

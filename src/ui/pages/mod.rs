@@ -147,12 +147,21 @@ impl Pages {
         }
     }
 
-    pub fn leave(&mut self, env: &mut Env, page: Page) {
-        env.session.preview = None;
-        (self.settings, self.journal) = Default::default();
+    pub fn is_saving(&self) -> bool {
+        self.sets.is_saving() || self.report.is_saving()
+    }
+
+    /// Drafts and ticks belong to the device that was on screen, and must never pass to the next.
+    pub fn forget_device(&mut self) {
+        self.settings = Default::default();
         self.tests.leave();
+        self.sets.leave();
+    }
+
+    pub fn leave(&mut self, env: &mut Env, page: Page) {
+        (env.session.preview, self.journal) = Default::default();
+        self.forget_device();
         match page {
-            Page::Device(_, Tab::Sets) => self.sets.leave(),
             Page::SetEditor => self.set_editor.discard(),
             Page::Scan => self.scan.iter().for_each(scan::ScanPage::cancel),
             Page::Registers => self.registers.iter_mut().for_each(registers::RegistersPage::stop),

@@ -23,7 +23,12 @@ pub fn left_unsafe(session: &Session) -> Vec<String> {
             .into_iter()
             .map(move |concern| format!("{}: {concern}", view.title()))
     };
-    session.views().into_iter().flat_map(of_device).collect()
+    session.views().into_iter().flat_map(of_device).chain(without_a_map(session)).collect()
+}
+
+fn without_a_map(session: &Session) -> impl Iterator<Item = String> {
+    let lacking = session.site.devices().filter(|(_, device)| !session.catalog.has(&device.map));
+    lacking.map(|(_, device)| tr!("Unit {unit} cannot be checked or reported, since its map {map} is missing. Add the map, or remove the device.", unit = device.unit, map = device.map))
 }
 
 /// A report in the making. Its devices are read one after the other.
@@ -42,6 +47,10 @@ pub struct ReportPage {
 }
 
 impl ReportPage {
+    pub fn is_saving(&self) -> bool {
+        self.making.is_some() || self.writing.is_some()
+    }
+
     pub fn work(&mut self, context: &egui::Context, env: &mut Env) {
         self.making.take_if(|making| making.progress.is_cancelled());
         if let Some(making) = &mut self.making {
@@ -66,7 +75,7 @@ impl ReportPage {
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
         super::title_ui(ui, tr!("Report"), tr!("One printable file with each device's readings, settings and tests."));
         let views = env.session.views();
-        if views.is_empty() {
+        if env.session.site.devices().next().is_none() {
             return widgets::hint(ui, tr!("Add the site's devices first."));
         }
         widgets::scrolled(ui, "report", |ui| {
@@ -105,7 +114,13 @@ impl ReportPage {
         });
         match &self.making {
             Some(making) => widgets::progress_ui(ui, &making.progress, tr!("Reading")),
-            None if widgets::primary_button(ui, true, tr!("Write the report…")).clicked() => {
+            None if widgets::primary_button(
+                ui,
+                without_a_map(&env.session).next().is_none(),
+                tr!("Write the report…"),
+            )
+            .clicked() =>
+            {
                 env.picker.ask(Pick::SaveReport, &env.session.site.name)
             }
             None => {}

@@ -35,6 +35,10 @@ impl SetsPage {
         self.compare.open(1, path, view.map());
     }
 
+    pub fn is_saving(&self) -> bool {
+        self.reading.is_some() || self.saving.is_some()
+    }
+
     pub fn leave(&mut self) {
         (self.compare, self.clone_to, self.undoing) = Default::default();
     }
@@ -68,12 +72,12 @@ impl SetsPage {
         if !map.points.iter().any(|point| point.role.is_stored()) {
             return widgets::hint(ui, tr!("This map has no settings. Its writable points are on the Live page."));
         }
-        self.actions_ui(ui, env, view, &address);
         let set = Some(ParameterSet::of_device(map, &snapshot.image, &address, snapshot.unit, None))
-            .filter(|set| view.is_connected && !set.values.is_empty());
+            .filter(|set| view.is_live() && snapshot.wrong_model().is_none() && !set.values.is_empty());
         let whole = set
             .clone()
             .filter(|set| map.points.iter().all(|point| !point.role.is_stored() || set.values.contains_key(&point.id)));
+        self.actions_ui(ui, env, view, &address, set.is_some());
         widgets::scrolled(ui, "sets", |ui| {
             let own = Own { name: tr!("This device"), map, set, label: &|point| view.label(point), can_restore: true };
             if let Some(wishes) = card(ui, tr!("Compare and restore"), |ui| self.compare.ui(ui, env, &own)) {
@@ -83,7 +87,7 @@ impl SetsPage {
         });
     }
 
-    fn actions_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, address: &Address) {
+    fn actions_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, address: &Address, is_read: bool) {
         ui.horizontal(|ui| {
             if let Some(path) =
                 env.picker.button_ui(ui, self.reading.is_none(), tr!("Save to a file…"), Pick::SaveSet, &view.title())
@@ -94,10 +98,12 @@ impl SetsPage {
             if let Some(path) = env.picker.button_ui(ui, true, tr!("Restore from a file…"), Pick::RestoreSet, "") {
                 self.open(view, path);
             }
-            if ui.button(tr!("Undo the last change…")).clicked() {
+            if widgets::button(ui, is_read, tr!("Undo the last change…")).clicked() {
                 let (home, address, view) = (env.session.hub.home.clone(), address.clone(), view.clone());
                 let find = move |_: &_| {
-                    Journal::read(&home)?.undo(&address, view.device.unit, view.map()).map(|wishes| (view, wishes))
+                    Journal::read(&home)?
+                        .undo(&address, view.device.unit, view.map(), &view.snapshot.image)
+                        .map(|wishes| (view, wishes))
                 };
                 self.undoing = Some(Pending::spawn("read journal", find));
             }

@@ -1,4 +1,4 @@
-//! The window's two helper threads: one saves its files, and one notices when the user's maps change.
+//! The window's two helper threads: one saves its files, and one notices changed maps and stuck workers.
 
 use crate::catalog::{self, Catalog};
 use crate::failure::Result;
@@ -66,19 +66,25 @@ impl Drop for Saver {
     }
 }
 
-pub struct MapWatcher {
+pub struct Watcher {
     newer: Shared<Option<Catalog>>,
     /// The thread ends when this is dropped.
     _alive: mpsc::SyncSender<()>,
 }
 
-impl MapWatcher {
+impl Watcher {
     pub fn start(hub: &Arc<Hub>) -> (Catalog, Self) {
         let (mut state, catalog) = (catalog::folder_state(&hub.home), Catalog::read(&hub.home));
         let ((alive, owner), newer) = (mpsc::sync_channel(0), Shared::default());
         let (hub, its_newer) = (Arc::clone(hub), newer.clone());
-        let _ = Builder::new().name("map watcher".into()).spawn(move || {
+        let _ = Builder::new().name("watcher".into()).spawn(move || {
+            let mut was_stuck = false;
             while owner.recv_timeout(LOOK_EVERY) == Err(mpsc::RecvTimeoutError::Timeout) {
+                // A worker that is stuck cannot say so itself, and its values must stop looking live.
+                let is_stuck = hub.links.lock().values().any(|link| link.is_paused(crate::time::Clock::Real.now()));
+                if std::mem::replace(&mut was_stuck, is_stuck) != is_stuck {
+                    hub.wake();
+                }
                 let now = catalog::folder_state(&hub.home);
                 if now != state {
                     state = now;

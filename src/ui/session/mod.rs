@@ -20,7 +20,7 @@ use crate::sync::{Pending, Progress, Shared};
 use crate::text::Text;
 use crate::time::{self, Clock};
 use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, LinkStatus, Reach, Readout, Snapshot};
-use background::{MapWatcher, Saver};
+use background::{Saver, Watcher};
 use reconcile::Running;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -47,14 +47,16 @@ pub struct Session {
     pub plant: Option<Shared<Plant>>,
     pub preview: Option<Preview>,
     saved: Site,
+    /// Keeps a second window from saving over this site.
+    claim: Option<(PathBuf, Option<std::fs::File>)>,
     saver: Saver,
-    watcher: MapWatcher,
+    watcher: Watcher,
     running: BTreeMap<LinkId, Running>,
 }
 
 impl Session {
     pub fn new(hub: Arc<Hub>) -> Self {
-        let ((catalog, watcher), saver) = (MapWatcher::start(&hub), Saver::start(&hub));
+        let ((catalog, watcher), saver) = (Watcher::start(&hub), Saver::start(&hub));
         let (site, saved, plant, preview, running) = Default::default();
         Self {
             site,
@@ -64,6 +66,7 @@ impl Session {
             plant,
             preview,
             saved,
+            claim: None,
             saver,
             watcher,
             running,
@@ -182,6 +185,20 @@ impl Session {
         }
     }
 
+    /// Whether a device may be pointed somewhere else, or removed.
+    pub fn require_unbound(&self, device: &SiteDevice) -> Result<()> {
+        if device.tests.values().any(|result| result.put_back.is_some()) {
+            return Err(bad_input!(
+                "A test still drives an output of unit {unit}. Put it back on its Tests tab first.",
+                unit = device.unit
+            ));
+        }
+        if self.is_recording() && !device.trend.is_empty() {
+            return Err(bad_input!("Unit {unit} is being recorded. Stop recording first.", unit = device.unit));
+        }
+        Ok(())
+    }
+
     pub fn add_device(&mut self, address: Address, line: Line, device: SiteDevice) -> Result<DeviceId> {
         self.require_free_unit(&address, device.unit, None)?;
         let (link, id) = (self.ensure_link(address, line), device.id);
@@ -227,11 +244,18 @@ impl Session {
         has_changed
     }
 
+    pub fn claim(&mut self, path: &std::path::Path) -> Result<()> {
+        if self.claim.as_ref().is_none_or(|(claimed, _)| claimed != path) {
+            self.claim = Some((path.to_owned(), self.hub.home.claim(path)?));
+        }
+        Ok(())
+    }
+
     pub fn save(&mut self) {
         self.saved = self.site.clone();
         if let Some(path) = self.path.clone() {
-            let site = self.site.clone();
-            self.saver.save("site", move || site.save(&path));
+            let (site, claimed) = (self.site.clone(), self.claim(&path));
+            self.saver.save("site", move || claimed.clone().and_then(|()| site.save(&path)));
         }
     }
 
@@ -249,6 +273,7 @@ impl Session {
         self.close();
         // Dropping the old saver waits for the old site to reach the disk.
         self.saver = Saver::start(&self.hub);
+        self.claim.take_if(|(claimed, _)| Some(&*claimed) != path.as_ref());
         self.hub.devices.lock().clear();
         self.hub.recorder.lock().trend = Default::default();
         (self.saved, self.site, self.path, self.plant, self.preview) = (site.clone(), site, path, None, None);

@@ -36,7 +36,7 @@ impl DeviceView {
         self.device.title(self.map())
     }
 
-    fn is_live(&self) -> bool {
+    pub fn is_live(&self) -> bool {
         self.is_connected && !self.is_paused && self.snapshot.layout != LayoutState::NoFit
     }
 

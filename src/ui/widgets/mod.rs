@@ -87,13 +87,18 @@ pub fn text_edit(text: &mut String, width: f32) -> TextEdit<'_> {
     TextEdit::singleline(text).desired_width(width).margin(vec2(6.0, 3.0)).char_limit(2000)
 }
 
+/// What an empty field shows. It slants, so that it is never taken for an entry.
+pub fn placeholder(text: &str) -> RichText {
+    RichText::new(text).italics()
+}
+
 /// `name` is what a screen reader says.
 pub fn field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Response {
     ui.add(text_edit(text, width)).accessible_name(name)
 }
 
 pub fn hinted_field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Response {
-    ui.add(text_edit(text, width).hint_text(name.to_owned())).accessible_name(name)
+    ui.add(text_edit(text, width).hint_text(placeholder(name))).accessible_name(name)
 }
 
 /// A label, then its field.
@@ -132,7 +137,9 @@ pub fn choose<T: PartialEq + Clone>(
 }
 
 pub fn banner(ui: &mut Ui, tone: Tone, text: impl Display) {
-    tone.frame(ui).inner_margin(vec2(10.0, 6.0)).show(ui, |ui| {
+    // With a box around it, a plain remark would look like a field.
+    let (frame, indent) = if tone == Tone::Plain { (Frame::new(), 0.0) } else { (tone.frame(ui), 10.0) };
+    frame.inner_margin(vec2(indent, 6.0)).show(ui, |ui| {
         ui.set_width(ui.available_width());
         wrapped(ui, toned(ui, tone, text));
     });

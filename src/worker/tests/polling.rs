@@ -51,6 +51,16 @@ fn a_dead_unit_costs_little_goes_stale_and_comes_back() {
 }
 
 #[test]
+fn when_the_whole_bus_is_cut_no_device_looks_live_while_it_waits_its_turn() {
+    let mut rig = Rig::new(&["mc220"; 30], |asked| if asked.index < 40 { asked.answer() } else { Vec::new() });
+    (1..=30).for_each(|id| rig.watch(id, "room"));
+    rig.poll_for(0.7);
+    assert!(rig.live(30, "room").is_some());
+    rig.poll_for(5.0);
+    assert!((1..=30).all(|id| rig.live(id, "room").is_none()));
+}
+
+#[test]
 fn polls_that_were_missed_are_not_made_up() {
     let mut rig = Rig::clean(&["mc220"]);
     rig.watch(1, "room");

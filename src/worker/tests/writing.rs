@@ -116,6 +116,8 @@ fn a_device_is_followed_to_its_new_id_but_never_onto_a_taken_one() {
         let reply = asked.reply();
         soon(if asked.is_write() { rtu::frame(Unit(250), &reply[1..reply.len() - 2]) } else { reply })
     });
+    assert!(rig.write("link.unit=2", Purpose::Edit).unwrap_err().to_string().contains("already has"));
+    rig.bus.remove(DeviceId(2));
     assert!(rig.write("link.unit=2", Purpose::Edit).unwrap_err().to_string().contains("already answers"));
     let account = rig.write("link.unit=9", Purpose::Edit).unwrap();
     assert_eq!(
