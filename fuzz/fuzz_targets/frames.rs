@@ -31,7 +31,8 @@ libfuzzer_sys::fuzz_target!(|input: (&[u8], &[u8], &[u8])| {
     let (asked, noise, answer) = input;
     // A fuzzer cannot guess a CRC, so the answer is given a right one.
     let stream = [noise, &rtu::frame(Unit(1), answer)].concat();
-    let bytes_of = |(Piece::Request(_, bytes) | Piece::Reply(_, bytes) | Piece::Noise(bytes)): Piece<'_>| bytes.to_vec();
+    let bytes_of =
+        |(Piece::Request(_, bytes) | Piece::Reply(_, bytes) | Piece::Noise(bytes)): Piece<'_>| bytes.to_vec();
     assert_eq!(rtu::pieces(&stream).into_iter().flat_map(bytes_of).collect::<Vec<_>>(), stream);
     if let Ok(Some(frame)) = tcp::Frame::take(&mut noise.to_vec()) {
         assert!(noise.starts_with(&frame.encode()));

@@ -101,7 +101,12 @@ impl Point {
             Kind::Text(registers) => return tr!("up to {count} Latin characters", count = 2 * registers),
             _ => {}
         }
-        let mut parts: Vec<String> = spec.off.iter().map(|off| format!("{} ({})", off.0, self.off_label())).collect();
+        let mut parts: Vec<String> = spec
+            .off
+            .iter()
+            .filter(|off| self.choice(&Value::Number(off.0)).is_none())
+            .map(|off| format!("{} ({})", off.0, self.off_label()))
+            .collect();
         parts.extend(spec.choices.iter().map(|(number, label)| format!("{number} ({label})")));
         if !spec.allowed.is_empty() {
             parts.push(with_unit(list(spec.allowed.iter().map(|allowed| allowed.0)), scaling.unit));
@@ -118,6 +123,19 @@ impl Point {
         match self.spec.item.as_ref().and_then(|item| item_names.get(item)) {
             Some(name) => format!("{name} · {}", self.label),
             None => self.label.to_string(),
+        }
+    }
+
+    /// Its name as an alarm, with its severity unless the label already says that.
+    pub fn named_alarm(&self, item_names: &std::collections::BTreeMap<String, String>) -> String {
+        match self
+            .spec
+            .alarm
+            .map(super::Severity::label)
+            .filter(|severity| !self.label.mentions(&severity.to_lowercase()))
+        {
+            Some(severity) => tr!("{severity}: {label}", severity, label = self.named(item_names)),
+            None => self.named(item_names),
         }
     }
 
@@ -155,7 +173,10 @@ impl Point {
         let mut digits = number.normalize();
         if !self.kind.is_float() {
             // A fixed number of decimals keeps live digits from jumping.
-            digits.rescale(scaling.decimals().max(digits.scale()));
+            // A step such as 0.03125 needs two of them, not five; what can be written back keeps them all.
+            let step_digits = scaling.scale.normalize().mantissa().unsigned_abs().checked_ilog10().unwrap_or(0);
+            let spare = if self.role == Role::Reading && step_digits >= 2 { step_digits } else { 0 };
+            digits.rescale(scaling.decimals().max(digits.scale()).saturating_sub(spare));
         }
         special.map_or((digits.to_string(), scaling.unit), |text| (text, None))
     }

@@ -54,6 +54,7 @@ fn the_manuals_examples_read_as_printed() {
         ("gc4k", Table::Input, 22, &[0x8062], "-0.98"),
         ("gc4k", Table::Input, 49, &[0, 0x6000], "409 h 36 min"),
         ("gc4k-e", Table::Input, 213, &[0x6B], "67 °C"),
+        ("gc4k-e", Table::Input, 253, &[0xF4], "12.20 V"),
         ("btb-ats-standard", Table::Input, 3, &[0x0257], "59.9 Hz"),
         ("mc220", Table::Holding, 67, &[75], "07:30"),
         ("remote-display", Table::Holding, 0, &[0x05F5, 0xE100], "OFL"),

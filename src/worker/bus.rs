@@ -201,8 +201,8 @@ impl Member {
             }
             let label = || Text::in_each_language(|| point.named(item_names));
             news.extend(match (point.spec.alarm, reading.is_on(), before.is_some()) {
-                (Some(severity), true, true) => {
-                    Some((EventKind::Raised, say!("{severity}: {label}", severity = severity.label(), label = label())))
+                (Some(_), true, true) => {
+                    Some((EventKind::Raised, Text::in_each_language(|| point.named_alarm(item_names))))
                 }
                 (Some(_), true, false) => Some((EventKind::Raised, say!("Already on: {label}", label = label()))),
                 (Some(_), false, true) => Some((EventKind::Cleared, say!("Cleared: {label}", label = label()))),

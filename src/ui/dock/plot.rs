@@ -10,9 +10,9 @@ use egui::{Align2, FontId, Painter, Rect, Shape, Stroke, Ui, pos2, vec2};
 use egui_plot::{GridMark, Plot, PlotBounds, PlotTransform};
 
 const SPANS: [f64; 7] = [30.0, 60.0, 300.0, 900.0, 3600.0, 6.0 * 3600.0, 24.0 * 3600.0];
-const LEGEND_WIDTH: f32 = 250.0;
 const LANE_HEIGHT: f32 = 36.0;
 const LEAST_PANE_HEIGHT: f32 = 64.0;
+const VALUE_AXIS_WIDTH: f32 = 68.0;
 const TIME_AXIS_HEIGHT: f32 = 20.0;
 /// More markers than this are a wall of lines.
 const MOST_MARKERS: usize = 200;
@@ -82,7 +82,8 @@ impl TrendView {
         self.span = self.held.or(now.map(|now| (now - self.live_length, now))).or(all).unwrap_or(self.span);
         ui.horizontal(|ui| self.toolbar_ui(ui, now.is_some(), all));
         self.rect = ui.available_rect_before_wrap();
-        let (plots, side) = self.rect.split_left_right_at_x(self.rect.right() - LEGEND_WIDTH);
+        let (plots, side) =
+            self.rect.split_left_right_at_x(self.rect.right() - (self.rect.width() * 0.28).clamp(240.0, 360.0));
         let hovered = self.hovered.take();
         self.panes_ui(&mut ui.new_child(egui::UiBuilder::new().max_rect(plots)), trend, hovered);
         let moment = self.hovered.or(all.map(|(_, last)| now.unwrap_or(last).min(self.span.1)));
@@ -198,7 +199,7 @@ impl TrendView {
             .formatter(label_of)
             .label_spacing(1.0..=2.0)
             .tick_label_font(FontId::proportional(12.0))
-            .min_thickness(56.0);
+            .min_thickness(VALUE_AXIS_WIDTH);
         let shown = Plot::new(("pane", index))
             .height(height)
             .min_size(vec2(64.0, 20.0))
@@ -341,8 +342,13 @@ fn paint_series(ui: &Ui, painter: &Painter, transform: &PlotTransform, trend: &T
             };
         }
     }
-    let title = if pane.is_lane { Some(&trend.series[pane.series[0]].info.label) } else { pane.unit.as_ref() };
+    // A lane's name goes between its two levels, and a unit beside the axis.
+    let (title, indent) = if pane.is_lane {
+        (Some(&trend.series[pane.series[0]].info.label), 5.0)
+    } else {
+        (pane.unit.as_ref(), -VALUE_AXIS_WIDTH)
+    };
     title.map(|title| {
-        painter.text(frame.left_center() + vec2(5.0, 0.0), Align2::LEFT_CENTER, title, font, palette(ui).weak)
+        ui.painter().text(frame.left_center() + vec2(indent, 0.0), Align2::LEFT_CENTER, title, font, palette(ui).weak)
     });
 }

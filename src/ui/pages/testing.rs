@@ -181,7 +181,7 @@ impl TestsPage {
 
     fn row_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, point: &Point, kind: TestKind) {
         const ACTION: f32 = 186.0;
-        const VERDICTS: f32 = 150.0;
+        const VERDICTS: f32 = 164.0;
         let before = view.device.tests.get(&point.key).cloned().unwrap_or_default();
         let (mut result, label) = (before.clone(), view.label(point));
         let reading = view.read(point.spec.feedback.as_deref().and_then(|key| view.map().point(key)).unwrap_or(point));

@@ -29,7 +29,10 @@ pub fn styled(ui: &Ui, reading: &Reading, text: String) -> RichText {
     match reading.quality {
         Quality::Unread => weak(text),
         _ if !reading.fresh => weak(text).strikethrough(),
-        Quality::Good => text.into(),
+        Quality::Good => match reading.point.spec.alarm.filter(|_| reading.is_on()) {
+            Some(severity) => toned(ui, severity.into(), text),
+            None => text.into(),
+        },
         Quality::NoSensor => weak(text),
         Quality::OutOfRange => toned(ui, Tone::Warning, text),
         Quality::SensorFailed => toned(ui, Tone::Alarm, text),

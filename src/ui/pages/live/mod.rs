@@ -58,18 +58,19 @@ fn next_row(cards: &[Card]) -> Vec<f32> {
 
 fn about_ui(ui: &mut Ui, view: &DeviceView) {
     widgets::card(ui, tr!("About this device"), |ui| {
-        ui.horizontal_wrapped(|ui| {
-            for (field, text) in view.snapshot.identity.iter().flat_map(|identity| &identity.0) {
-                ui.add(egui::Label::new(format!("{}: {text}   ", field.label())).extend());
-            }
-        });
+        for (field, text) in view.snapshot.identity.iter().flat_map(|identity| &identity.0) {
+            ui.horizontal(|ui| {
+                text_cell(ui, 170.0, weak(field.label()));
+                clipped(ui, text);
+            });
+        }
         wrapped(ui, small(tr!("Click any value to put it into the trend.")));
         view.map().notes.iter().for_each(|note| drop(wrapped(ui, small(note))));
     });
 }
 
 pub fn alarm_text(ui: &Ui, view: &DeviceView, severity: Severity, point: &Point) -> RichText {
-    let text = format!("{}: {}", severity.label(), view.label(point));
+    let text = point.named_alarm(&view.device.names);
     if view.read(point).fresh { toned(ui, severity.into(), text) } else { weak(text).strikethrough() }
 }
 
