@@ -252,7 +252,7 @@ fn encode_text(text: &str, order: ByteOrder, words: &mut [u16]) -> Result<(), Te
 }
 
 fn encode_address(text: &str, words: &mut [u16]) -> Result<(), Text> {
-    let parts: Option<Vec<u16>> = text.split('.').map(|part| part.parse().ok()).collect();
+    let parts: Option<Vec<_>> = text.split('.').map(|part| part.parse::<u16>().ok()).collect();
     let parts =
         parts.filter(|parts| parts.len() == words.len()).ok_or_else(|| say!("“{text}” is not an IP address.", text))?;
     words.copy_from_slice(&parts);
