@@ -11,6 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 APACHE = ROOT / "LICENSE-APACHE"
+MIT = ROOT / "LICENSE-MIT"
 MINGW_COPYRIGHT = Path("/usr/share/doc/mingw-w64-common/copyright")
 LICENCE_NAME = re.compile(r"((un)?licen[cs]e|copying|copyright|notice)s?\b", re.IGNORECASE)
 NOT_LINKED = {"assets", "benches", "examples", "tests"}
@@ -86,6 +87,8 @@ def files_for(work: Work, works: list[Work]) -> list[Path]:
         return work.files
     if "Apache-2.0" in work.licence:
         return [APACHE, *work.files]
+    if work.licence == "MIT":
+        return [MIT, *work.files]
     # The Boost licence names no holder, so any crate's copy will do.
     for other in works:
         if work.licence == other.licence == "BSL-1.0" and other.files:
@@ -107,6 +110,9 @@ def render(works: list[Work]) -> str:
         own = set()
         for path in files_for(work, works):
             text = path.read_text(encoding="utf-8", errors="replace").strip("\n")
+            if path == MIT:
+                holders = work.authors or f"the authors of {work.name}"
+                text = re.sub(r"(?m)^Copyright.*", f"Copyright (c) {holders}", text)
             number = numbers.setdefault(" ".join(text.split()), len(numbers) + 1)
             texts.setdefault(number, text)
             own.add(number)
