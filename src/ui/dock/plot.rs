@@ -31,6 +31,9 @@ pub struct TrendView {
 
 impl Default for TrendView {
     fn default() -> Self {
+        // Once it has seen a block this large freed, glibc keeps each frame's meshes' memory for the next frame.
+        // Fetching it from the kernel again would cost three times the layout itself.
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
         Self {
             held: None,
             live_length: 60.0,
