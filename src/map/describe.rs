@@ -109,7 +109,8 @@ impl Point {
             .collect();
         parts.extend(spec.choices.iter().map(|(number, label)| format!("{number} ({label})")));
         if !spec.allowed.is_empty() {
-            parts.push(with_unit(list(spec.allowed.iter().map(|allowed| allowed.0)), scaling.unit));
+            let unnamed = spec.allowed.iter().filter(|allowed| spec.off.iter().all(|off| off.0 != allowed.0));
+            parts.push(with_unit(list(unnamed.map(|allowed| allowed.0)), scaling.unit));
         } else if let Some((low, high)) =
             scaling.range.or_else(|| self.type_range(scaling).filter(|_| spec.choices.is_empty()))
         {

@@ -44,12 +44,15 @@ pub fn ui(ui: &mut Ui, trend: &Trend, moment: Option<Seconds>, cursors: Option<[
 fn figures(trend: &Trend, series: &Series, span: (Seconds, Seconds), ends: Option<(f64, f64)>) -> Vec<String> {
     let (summary, digits) = (trend.summary(series, span), |value: f64| series.info.digits(value));
     let Some(mean) = summary.mean().filter(|_| !series.info.is_lane()) else { return Vec::new() };
+    // The value in force at a cursor was sampled before it, yet is shown above, so the extremes must hold it.
+    let (min, max) =
+        ends.map_or((summary.min, summary.max), |(a, b)| (summary.min.min(a).min(b), summary.max.max(a).max(b)));
     vec![
         tr!(
             "difference {difference}, mean {mean}",
             difference = ends.map_or("—".into(), |(a, b)| digits(b - a)),
             mean = digits(mean)
         ),
-        tr!("min {min}, max {max}", min = digits(summary.min), max = digits(summary.max)),
+        tr!("min {min}, max {max}", min = digits(min), max = digits(max)),
     ]
 }
