@@ -44,7 +44,7 @@ pub fn detect(start: &[u8]) -> &'static Encoding {
         let text = encoding.decode_without_bom_handling(start).0;
         TELLING_WORDS.iter().any(|word| text.contains(word))
     };
-    [BIG5, GBK].into_iter().find(telling).unwrap_or_else(|| {
+    [BIG5, GBK].into_iter().find(telling).or(is_damaged_utf8(start).then_some(UTF_8)).unwrap_or_else(|| {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(start, false);
         // Chinese comes in runs of high bytes. A degree sign before a letter is one alone, and fools the detector.
@@ -52,6 +52,12 @@ pub fn detect(start: &[u8]) -> &'static Encoding {
         let guess = detector.guess(None, Utf8Detection::Deny);
         if runs { guess } else { WINDOWS_1252 }
     })
+}
+
+/// One stray byte must not garble every other accent. Other encodings seldom form valid UTF-8 by chance.
+fn is_damaged_utf8(bytes: &[u8]) -> bool {
+    let whole = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    whole > 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 /// The text with `\n` line ends and no byte-order mark, and the encoding that it had.
@@ -76,5 +82,11 @@ mod tests {
         }
         let unmarked: Vec<u8> = "a,b\n1,2".encode_utf16().flat_map(u16::to_be_bytes).collect();
         assert_eq!(decode(&unmarked).0, "a,b\n1,2");
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_only_itself() {
+        let bytes = ["°C,m³,µs,".as_bytes(), b"\xE9,1"].concat();
+        assert_eq!(decode(&bytes).0, "°C,m³,µs,\u{fffd},1");
     }
 }

@@ -7,6 +7,7 @@ use crate::modbus::{Block, Table};
 use crate::text::{Language, list};
 use rust_decimal::Decimal;
 use std::collections::BTreeMap;
+use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 #[derive(Clone, Debug)]
 pub struct Draft {
@@ -31,7 +32,7 @@ pub struct Draft {
 
 /// A name in the letters that a key may have. It is empty where the name has none of them.
 pub fn slug(name: &str) -> String {
-    let lower = name.to_lowercase();
+    let lower = name.nfd().filter(|c| !is_combining_mark(*c)).collect::<String>().to_lowercase();
     let words: Vec<&str> = lower.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     words.join("_").chars().take(60).collect()
 }
@@ -146,4 +147,14 @@ pub fn add_to_map(text: &str, draft: &Draft) -> Result<String> {
         .ok_or_else(|| bad_input!("The map has no `groups` of its own. Add `groups: [],` to its file."))?;
     let (head, tail) = text.split_at(opening.end());
     Ok(format!("{head}\n{}{}", groups(std::slice::from_ref(draft)), tail.trim_start_matches('\n')))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_key_drops_accents_however_they_are_stored() {
+        for name in ["Température 1", "Tempe\u{301}rature 1"] {
+            assert_eq!(super::slug(name), "temperature_1");
+        }
+    }
 }
