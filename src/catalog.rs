@@ -115,7 +115,11 @@ impl Catalog {
     }
 
     pub fn path_of(&self, id: &str) -> Option<&Path> {
-        self.user_maps.iter().find(|(_, map)| map.id == id).map(|(path, _)| path.as_path())
+        self.user_map(id).map(|(path, _)| path.as_path())
+    }
+
+    fn user_map(&self, id: &str) -> Option<&(PathBuf, Arc<DeviceMap>)> {
+        self.user_maps.iter().find(|(_, map)| map.id == id)
     }
 
     pub fn all(&self) -> Vec<Arc<DeviceMap>> {
@@ -127,7 +131,7 @@ impl Catalog {
     }
 
     pub fn by_id(&self, id: &str) -> Result<Arc<DeviceMap>> {
-        let own = || self.user_maps.iter().find(|(_, map)| map.id == id).map(|(_, map)| Ok(Arc::clone(map)));
+        let own = || self.user_map(id).map(|(_, map)| Ok(Arc::clone(map)));
         built_in(&id.to_lowercase()).or_else(own).unwrap_or_else(|| {
             let known =
                 crate::text::list(BUILT_IN.into_iter().chain(self.user_maps.iter().map(|(_, map)| map.id.as_str())));

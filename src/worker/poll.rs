@@ -83,6 +83,11 @@ impl Member {
         matches!(self.device.state.presence, Presence::Lost { .. })
     }
 
+    /// When it may next be asked.
+    fn free_at(&self, link: &Link) -> Duration {
+        link.resting_until(self.device.config.unit).max(self.polling.not_before)
+    }
+
     fn begin_cycle(&mut self, now: Duration) {
         let polling = &mut self.polling;
         if now >= polling.retry_lacking_at {
@@ -182,11 +187,7 @@ impl Bus {
             None if now < self.schedule.next_cycle => return self.schedule.next_cycle,
             None => self.begin_cycle(now, interval),
         };
-        let free_at = |id: &DeviceId| {
-            self.members
-                .get(id)
-                .map_or(now, |member| self.link.resting_until(member.device.config.unit).max(member.polling.not_before))
-        };
+        let free_at = |id: &DeviceId| self.members.get(id).map_or(now, |member| member.free_at(&self.link));
         if let Some(position) = cycle.iter().position(|id| free_at(id) <= now) {
             if !self.poll_device(cycle[position]) {
                 cycle.remove(position);
@@ -219,7 +220,7 @@ impl Bus {
             if self.schedule.anyone_answers { PROBE_EVERY.max(millis(1000) * lost as u32) } else { Duration::ZERO };
 
         let is_due = |member: &Member| {
-            let is_resting = now < member.polling.not_before.max(self.link.resting_until(member.device.config.unit));
+            let is_resting = now < member.free_at(&self.link);
             !(member.polling.spans.is_empty() || member.is_lost() && is_resting)
         };
         let due = self.members.iter().filter(|(_, member)| is_due(member));
