@@ -13,7 +13,7 @@ use crate::time::{Clock, millis};
 use crate::trend::reopen::{self, Opening};
 use crate::trend::{SeriesInfo, Trend, export};
 use crate::ui::TrendView;
-use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, Watch, Worker};
+use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, Task, Watch, Worker};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -50,8 +50,16 @@ fn link_to_thermostats(clock: &Clock, asked: Shared<(usize, Option<usize>)>) -> 
             let Ok(request @ Request::Read(block)) = Request::decode(&frame[1..frame.len() - 2]) else {
                 return Ok(Vec::new());
             };
-            *first_for_write = first_for_write.or((block.start == 7).then_some(*count));
-            let words = block.places().map(|place| if place.address == 4 { 0 } else { *count as u16 % 300 }).collect();
+            *first_for_write = first_for_write.or((block.start == 1 && frame[0] == 17).then_some(*count));
+            let words = block
+                .places()
+                .map(|place| match place.address {
+                    1 => 1,
+                    4 | 7 => 0,
+                    6 => 250,
+                    _ => *count as u16 % 300,
+                })
+                .collect();
             Ok(vec![(millis(5), rtu::frame(Unit(frame[0]), &request.encode_reply(&Reply::Values(words))))])
         }),
     );
@@ -85,6 +93,12 @@ fn an_hour_of_polling(folder: &Path, units: u8) -> Result<()> {
     Ok(())
 }
 
+fn run_on<T: Send + 'static>(worker: &Worker, work: impl FnOnce(&mut Bus) -> Result<T> + Send + 'static) -> Result<T> {
+    let (task, pending) = Task::new(move |bus, _| work(bus));
+    worker.queue(task);
+    pending.wait()
+}
+
 fn writes_among_polls(folder: &Path) -> Result<()> {
     let asked = Shared::default();
     let worker = Worker::spawn(
@@ -92,7 +106,7 @@ fn writes_among_polls(folder: &Path) -> Result<()> {
         link_to_thermostats(&Clock::Real, asked.clone())?,
         Hub::new(Home(folder.into()), || {}),
     );
-    worker.request(|bus, _| poll_thermostats(bus, 30)).wait()?;
+    run_on(&worker, |bus| poll_thermostats(bus, 30))?;
     let map = crate::catalog::Catalog::default().by_id("mc220")?;
     let wishes: Wishes =
         map.ids_where(|point| point.block.start == 7).into_iter().map(|id| (id, Value::Number(1.into()))).collect();
@@ -101,7 +115,7 @@ fn writes_among_polls(folder: &Path) -> Result<()> {
         std::thread::sleep(millis(20 + round));
         asked.lock().1 = None;
         let (wishes, before) = (wishes.clone(), asked.lock().0);
-        worker.request(move |bus, _| bus.propose(DeviceId(17), &wishes, Purpose::Edit)).wait()?;
+        run_on(&worker, move |bus| bus.propose(DeviceId(17), &wishes, Purpose::Edit))?;
         most = most.max(asked.lock().1.map_or(usize::MAX, |first| first - before - 1));
     }
     println!("50 writes among 30 polled units: at most {most} polls began between a write and its first request");

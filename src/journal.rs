@@ -4,8 +4,9 @@ use crate::failure::{Failure, Result};
 use crate::files::{self, Home, MEGABYTE};
 use crate::link::Address;
 use crate::map::plan::{Change, Wishes};
-use crate::map::{DeviceMap, Image, Point, Role};
+use crate::map::{DeviceMap, Point, Role};
 use crate::modbus::Unit;
+use crate::sets::ParameterSet;
 use crate::time;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
@@ -66,6 +67,9 @@ pub struct Entry {
     pub old: Option<String>,
     pub new: Option<String>,
     pub outcome: Outcome,
+    /// Of the device, if it gave one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub serial: Option<String>,
 }
 
 /// The journal, opened for the writes of one plan.
@@ -76,10 +80,11 @@ pub struct Batch {
     link: String,
     unit: Unit,
     map: String,
+    serial: Option<String>,
 }
 
 impl Batch {
-    pub fn open(home: &Home, link: &Address, unit: Unit, map: &str) -> Result<Self> {
+    pub fn open(home: &Home, link: &Address, unit: Unit, map: &str, serial: Option<&str>) -> Result<Self> {
         let path = home.prepare(FILE);
         let open = || -> io::Result<File> {
             let mut file = File::options().read(true).append(true).create(true).open(&path)?;
@@ -101,6 +106,7 @@ impl Batch {
             link: link.to_string(),
             unit,
             map: map.to_owned(),
+            serial: serial.map(str::to_owned),
         })
     }
 
@@ -118,6 +124,7 @@ impl Batch {
             old,
             new,
             outcome,
+            serial: self.serial.clone(),
         }
     }
 
@@ -185,9 +192,9 @@ impl Journal {
 
     /// The values that undo a device's last change of settings. Controls, commands and link settings are never undone.
     ///
-    /// `image` holds the device's settings now. Only a device that still shows the change can be the one that it was made on.
-    pub fn undo(&self, link: &Address, unit: Unit, map: &DeviceMap, image: &Image) -> Result<Wishes> {
-        let link = link.to_string();
+    /// `now` holds the device's settings. Only one that still shows the change, and its serial number, can be the same.
+    pub fn undo(&self, link: &Address, unit: Unit, serial: Option<&str>, now: &ParameterSet) -> Result<Wishes> {
+        let (link, map): (String, &DeviceMap) = (link.to_string(), &now.map);
         let (mut unit, mut changes) = (unit, Vec::new());
         for entry in self.entries.iter().rev().filter(|entry| entry.link == link && entry.map == map.id) {
             let is_id =
@@ -207,14 +214,17 @@ impl Journal {
         }
         let last =
             changes.first().ok_or_else(|| bad_input!("The journal has no change of settings for this device."))?;
+        if let Some(theirs) = last.serial.as_deref().filter(|theirs| Some(*theirs) != serial) {
+            return Err(bad_input!(
+                "The last change here was made on another device, with the serial number {serial}. Nothing is undone.",
+                serial = theirs
+            ));
+        }
         let mut wishes = Wishes::new();
         for entry in changes.iter().filter(|entry| entry.batch == last.batch) {
             let point = map.require(&entry.key).map_err(Failure::Input)?;
             if let Some(old) = entry.old.as_ref().filter(|_| point.role == Role::Setting) {
-                let now = Some(map.read(point, image))
-                    .filter(|now| now.fresh)
-                    .and_then(|now| now.value)
-                    .map(|value| value.to_string());
+                let now = now.values.get(&point.id).map(ToString::to_string);
                 if now.is_none() || (now != entry.new && now != entry.old) {
                     return Err(bad_input!(
                         "{key} does not show what was written at {time}: it has changed since, or this is another device. Nothing is undone. Restore a backup instead.",
@@ -245,11 +255,22 @@ mod tests {
         assert_eq!((journal.entries.len(), journal.unreadable, journal.entries[0].outcome), (3, 1, Outcome::Verified));
         let (map, link) = (crate::worker::tests::map("gm100x"), "COM3".parse().unwrap());
         let undo = |unit, now: &str| {
-            let (mut image, limit) = (map.factory_image(), map.point("ai1.high_limit").unwrap());
-            map.put(limit, &limit.parse(now).unwrap(), &mut image).unwrap();
-            journal.undo(&link, Unit(unit), &map, &image).ok()
+            let now = ParameterSet {
+                values: crate::worker::tests::wishes(&map, &format!("ai1.high_limit={now}")),
+                ..ParameterSet::factory(&map)
+            };
+            journal.undo(&link, Unit(unit), None, &now).ok()
         };
         assert_eq!(undo(9, "75"), Some(crate::worker::tests::wishes(&map, "ai1.high_limit=70")));
         assert_eq!([undo(9, "60"), undo(7, "75"), undo(8, "75")], [None, None, None]);
+    }
+
+    #[test]
+    fn a_change_is_undone_only_on_the_device_with_its_serial_number() {
+        let mut rig = crate::worker::tests::Rig::clean(&["gc4k"]);
+        rig.write("crank_time=8", crate::map::plan::Purpose::Edit).unwrap();
+        let (journal, link) = (Journal::read(&Home(rig.home.path().into())).unwrap(), rig.bus.link.address());
+        let can_undo = |serial| journal.undo(link, Unit(1), serial, &rig.state(1).parameter_set(link)).is_ok();
+        assert_eq!([Some("SIM000001"), Some("OTHER"), None].map(can_undo), [true, false, false]);
     }
 }

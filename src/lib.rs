@@ -12,6 +12,8 @@ mod catalog;
 mod cli;
 mod files;
 mod import;
+mod interrupt;
+mod job;
 mod journal;
 mod link;
 mod map;

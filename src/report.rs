@@ -1,43 +1,22 @@
 //! The commissioning report: one self-contained, printable HTML file.
 
 use crate::failure::{Failure, Result};
-use crate::map::{DeviceMap, Notice, Point, PointId, Quality, Reading, Role};
-use crate::site::{SiteDevice, Verdict};
-use crate::text::{Language, Text};
+use crate::job::{DeviceView, Readiness, Visit};
+use crate::map::{DeviceMap, Point, PointId, Quality, Reading, Role};
+use crate::site::Verdict;
+use crate::text::Language;
 use crate::time;
-use crate::worker::Snapshot;
+use crate::worker::Trust;
 use serde::Serialize;
 use std::collections::BTreeSet;
-
-/// One device, as it was just read.
-pub struct Subject {
-    pub device: SiteDevice,
-    pub link: String,
-    pub snapshot: Snapshot,
-    pub failure: Option<Failure>,
-}
 
 /// What a report needs to have read.
 pub fn points(map: &DeviceMap) -> Vec<PointId> {
     map.ids_where(|point| point.role != Role::Command)
 }
 
-/// What should not be left as it is: a generator not in AUTO, a forced output, a silenced alarm.
-pub fn left_unsafe(device: &SiteDevice, Snapshot { map, image, .. }: &Snapshot) -> Vec<Text> {
-    let mut found: Vec<Text> =
-        Notice::that_hold(&map.before_leaving, &map.lookup(image)).into_iter().cloned().collect();
-    let driven =
-        device.tests.iter().filter(|(_, result)| result.put_back.is_some()).filter_map(|(key, _)| map.point(key));
-    found.extend(
-        driven.map(|point| {
-            say!("A test drove {label}, and it has not been put back.", label = point.named(&device.names))
-        }),
-    );
-    if map.before_leaving.iter().flat_map(|notice| map.ids(notice.when.keys())).any(|id| !image.is_fresh(map[id].block))
-    {
-        found.push(say!("Its state could not be read. Check it at the device."));
-    }
-    found
+pub fn all_ready_text() -> &'static str {
+    tr!("Every device is ready. None has an alarm, or is out of AUTO, forced or silenced.")
 }
 
 #[derive(Serialize)]
@@ -62,6 +41,16 @@ struct Section {
     rows: Vec<Row>,
 }
 
+impl Section {
+    fn table(title: &'static str, remark: &'static str, rows: Vec<Row>) -> Self {
+        Self { title, remark, is_compact: false, rows }
+    }
+
+    fn pairs(title: &'static str, remark: &'static str, rows: Vec<Row>) -> Self {
+        Self { title, remark, is_compact: true, rows }
+    }
+}
+
 #[derive(Serialize)]
 struct Chapter {
     title: String,
@@ -84,13 +73,13 @@ struct Page<'a> {
 }
 
 /// `pictures` are SVG of our own making. All other text is escaped.
-pub fn render(site: &str, subjects: &[Subject], pictures: &[String]) -> Result<String> {
+pub fn render(site: &str, visits: &[Visit], pictures: &[String]) -> Result<String> {
     let page = Page {
         language: if Language::current() == Language::English { "en" } else { "zh-Hant" },
         title: tr!("Commissioning report"),
         site,
         date: time::format_local(time::wall_clock(), "%Y-%m-%d %H:%M (UTC%:z)"),
-        chapters: std::iter::once(summary(subjects)).chain(subjects.iter().map(Subject::chapter)).collect(),
+        chapters: std::iter::once(summary(visits)).chain(visits.iter().map(chapter)).collect(),
         picture_title: tr!("Trend"),
         pictures,
         signers: [tr!("Commissioned by"), tr!("Accepted by")],
@@ -102,142 +91,131 @@ pub fn render(site: &str, subjects: &[Subject], pictures: &[String]) -> Result<S
         .map_err(|error| Failure::Input(error.to_string().into()))
 }
 
-fn summary(subjects: &[Subject]) -> Chapter {
-    let device_row = |subject: &Subject| {
-        let Subject { device, snapshot, failure, link } = subject;
-        let alarms = snapshot.map.active_alarms(&snapshot.image).len();
-
-        let [passed, failed, skipped] = device.test_counts();
-        let state =
-            if failure.is_some() { tr!("Not fully read").into() } else { tr!("Active alarms: {alarms}", alarms) };
-        let tests = if passed + failed + skipped == 0 {
-            String::new()
-        } else {
-            tr!("{passed} passed, {failed} failed, {skipped} skipped", passed, failed, skipped)
+fn summary(visits: &[Visit]) -> Chapter {
+    let (mut devices, mut left) = (Vec::new(), Vec::new());
+    for Visit { view, failure } in visits {
+        let (standing, [passed, failed, skipped]) = (view.standing(), view.test_counts());
+        let is_vouched = matches!(view.trust(), Trust::Vouched(_));
+        let remarks = [
+            Some(standing.readiness().label()),
+            failure.as_ref().map(|_| tr!("Not fully read")),
+            is_vouched.then(|| tr!("Model vouched for")),
+        ];
+        let tests = match passed + failed + skipped {
+            0 => String::new(),
+            _ => tr!("{passed} passed, {failed} failed, {skipped} skipped", passed, failed, skipped),
         };
-        Row::new(
-            [subject.title(), tr!("unit {unit} on {link}", unit = device.unit, link), state, tests],
-            failure.is_some() || alarms + failed > 0,
-        )
-    };
-    let unsafe_rows = |subject: &Subject| -> Vec<Row> {
-        left_unsafe(&subject.device, &subject.snapshot)
-            .iter()
-            .map(|text| Row::new([subject.title(), text.to_string()], true))
-            .collect()
-    };
-    let left: Vec<Row> = subjects.iter().flat_map(unsafe_rows).collect();
-    let remark = if left.is_empty() { tr!("Nothing was found out of AUTO, forced or silenced.") } else { "" };
-    let sections = vec![
-        Section {
-            title: tr!("Devices"),
-            remark: "",
-            is_compact: false,
-            rows: subjects.iter().map(device_row).collect(),
-        },
-        Section { title: tr!("Before you leave"), remark, is_compact: false, rows: left },
-    ];
+        let place = tr!("unit {unit} on {link}", unit = view.device.unit, link = view.address);
+        let is_marked = standing.readiness() != Readiness::Ready || failure.is_some() || is_vouched || failed > 0;
+        let state = remarks.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+        devices.push(Row::new([view.title(), place, state, tests], is_marked));
+        left.extend(standing.reasons().map(|reason| Row::new([view.title(), reason.to_string()], true)));
+    }
+    let remark = if left.is_empty() { all_ready_text() } else { "" };
+    let sections =
+        vec![Section::table(tr!("Devices"), "", devices), Section::table(tr!("Before you leave"), remark, left)];
     Chapter { title: tr!("Summary").into(), warnings: Vec::new(), sections }
 }
 
-impl Subject {
-    fn title(&self) -> String {
-        self.device.title(&self.snapshot.map)
+fn chapter(Visit { view, failure }: &Visit) -> Chapter {
+    let mut warnings: Vec<String> = failure.iter().map(Failure::to_string).collect();
+    if let Trust::Vouched(why) = view.trust() {
+        warnings.push(tr!(
+            "The installer has vouched that this device is a {model}. The program could not confirm it: {why}",
+            model = view.map().name,
+            why
+        ));
     }
-
-    fn read<'a>(&'a self, point: &'a Point) -> Reading<'a> {
-        self.device.dress(self.snapshot.map.read(point, &self.snapshot.image))
+    let mut sections = vec![identity(view), alarms(view), tests(view)];
+    // Numbers that are not believed have no place in what gets signed.
+    if view.trust().is_believed() {
+        sections.extend([readings(view), settings(view)]);
     }
+    sections.retain(|section| !section.rows.is_empty() || !section.remark.is_empty());
+    Chapter { title: view.title(), warnings, sections }
+}
 
-    fn text(reading: &Reading) -> String {
-        match reading.quality {
-            _ if !reading.fresh => tr!("not read").into(),
-            Quality::OutOfRange => tr!("{value} (out of range)", value = reading.text()),
-            _ => reading.text(),
-        }
+fn text_of(reading: &Reading) -> String {
+    match (&reading.doubt, reading.quality) {
+        _ if !reading.fresh => tr!("not read").into(),
+        (Some(why), _) => tr!("doubtful: {why}", why),
+        (None, Quality::OutOfRange) => tr!("{value} (out of range)", value = reading.text()),
+        (None, _) => reading.text(),
     }
+}
 
-    fn chapter(&self) -> Chapter {
-        let Snapshot { map, image, identity, .. } = &self.snapshot;
-        let label = |point: &Point| point.named(&self.device.names);
-        let mut about = vec![
-            Row::new([tr!("Map").into(), map.name.to_string()], false),
-            Row::new([tr!("Unit id").into(), self.device.unit.to_string()], false),
-        ];
-        about.extend(
-            identity
-                .iter()
-                .flat_map(|identity| &identity.0)
-                .map(|(field, text)| Row::new([field.label().into(), text.clone()], false)),
-        );
+fn identity(view: &DeviceView) -> Section {
+    let mut rows = vec![
+        Row::new([tr!("Map").into(), view.map().name.to_string()], false),
+        Row::new([tr!("Unit id").into(), view.device.unit.to_string()], false),
+    ];
+    let fields = view.snapshot.identity.iter().flat_map(|identity| &identity.0);
+    rows.extend(fields.map(|(field, text)| Row::new([field.label().into(), text.clone()], false)));
+    Section::pairs(tr!("Identity"), "", rows)
+}
 
-        let alarms: Vec<Row> = map
-            .active_alarms(image)
-            .into_iter()
-            .map(|(severity, point)| Row::new([severity.label().into(), label(point)], true))
-            .collect();
-        let alarms_were_read = map.points.iter().all(|point| point.spec.alarm.is_none() || image.is_fresh(point.block));
-        let alarm_remark = match (alarms_were_read, alarms.is_empty()) {
-            (false, _) => tr!("Not all alarms could be read."),
-            (true, true) => tr!("No active alarms"),
-            (true, false) => "",
+fn alarms(view: &DeviceView) -> Section {
+    let on = view.alarms_last_on().into_iter().filter(|(_, alarm)| alarm.fresh);
+    let rows: Vec<Row> =
+        on.map(|(severity, alarm)| Row::new([severity.label().into(), view.label(alarm.point)], true)).collect();
+    let remark = if view.alarm_points().next().is_none() {
+        tr!("This map has no alarms to read.")
+    } else if !view.alarm_points().all(|point| view.knows_alarm(point)) {
+        tr!("Not all alarms could be read.")
+    } else if rows.is_empty() {
+        tr!("No active alarms")
+    } else {
+        ""
+    };
+    Section::table(tr!("Alarms"), remark, rows)
+}
+
+fn tests(view: &DeviceView) -> Section {
+    let mut rows = Vec::new();
+    for (point, result) in
+        view.map().points.iter().filter_map(|point| Some((point, view.device.tests.get(&point.key)?)))
+    {
+        let verdict = view.verdict_of(result);
+        let seen = match result.other_device(view.snapshot.serial()) {
+            Some(serial) => tr!("tested on another device, {serial}", serial),
+            None => result.seen.clone(),
         };
-
-        let on_panel: BTreeSet<PointId> = map.panel.iter().flat_map(|card| map.points_of(card)).collect();
-        let is_live = |point: &&Point| {
-            matches!(point.role, Role::Reading | Role::Control) && point.spec.alarm.is_none() && !point.spec.secret
-        };
-        let readings = on_panel
-            .iter()
-            .map(|id| &map[*id])
-            .filter(is_live)
-            .filter(|point| map.is_shown(point, image))
-            .map(|point| self.read(point));
-        let readings = readings
-            .filter(|reading| reading.quality != Quality::NoSensor)
-            .map(|reading| Row::new([label(reading.point), Self::text(&reading)], false));
-
-        let settings = map.points.iter().filter(|point| point.role.is_stored() && !point.spec.secret).map(|point| {
-            let reading = self.read(point);
-            let factory =
-                point.spec.factory.as_ref().filter(|factory| reading.fresh && reading.value.as_ref() != Some(factory));
-            let was = factory
-                .map(|factory| tr!(" (factory: {value})", value = point.text(factory, &reading.scaling)))
-                .unwrap_or_default();
-            Row::new([label(point), Self::text(&reading) + &was], factory.is_some())
-        });
-        let has_factory_values =
-            map.points.iter().any(|point| point.role == Role::Setting && point.spec.factory.is_some());
-        let settings_remark = if has_factory_values {
-            tr!("Marked settings differ from the factory's.")
-        } else {
-            tr!("The factory values of this model are not known.")
-        };
-
-        let tests = map.points.iter().filter_map(|point| Some((point, self.device.tests.get(&point.key)?))).map(
-            |(point, result)| {
-                let verdict = result.verdict.map_or(tr!("Not tested"), Verdict::label).into();
-                Row::new(
-                    [label(point), verdict, result.time.clone(), result.seen.clone(), result.note.clone()],
-                    result.verdict == Some(Verdict::Fail),
-                )
-            },
-        );
-        let mut sections = vec![
-            Section { title: tr!("Identity"), remark: "", is_compact: true, rows: about },
-            Section { title: tr!("Alarms"), remark: alarm_remark, is_compact: false, rows: alarms },
-            Section { title: tr!("Tests"), remark: "", is_compact: false, rows: tests.collect() },
-            Section { title: tr!("Readings"), remark: "", is_compact: true, rows: readings.collect() },
-            Section { title: tr!("Settings"), remark: settings_remark, is_compact: true, rows: settings.collect() },
-        ];
-        sections.retain(|section| !section.rows.is_empty() || !section.remark.is_empty());
-        let warnings = self
-            .failure
-            .iter()
-            .map(Failure::text)
-            .cloned()
-            .chain(self.snapshot.wrong_model())
-            .map(|text| text.to_string());
-        Chapter { title: self.title(), warnings: warnings.collect(), sections }
+        let word = verdict.map_or(tr!("Not tested"), Verdict::label).into();
+        rows.push(Row::new(
+            [view.label(point), word, result.time.clone(), seen, result.note.clone()],
+            verdict == Some(Verdict::Fail),
+        ));
     }
+    Section::table(tr!("Tests"), "", rows)
+}
+
+fn readings(view: &DeviceView) -> Section {
+    let map = view.map();
+    let on_panel: BTreeSet<PointId> = map.panel.iter().flat_map(|card| map.points_of(card)).collect();
+    let is_listed = |point: &&Point| {
+        let is_a_state = matches!(point.role, Role::Reading | Role::Control) && point.spec.alarm.is_none();
+        is_a_state && !point.spec.secret && view.snapshot.is_shown(point)
+    };
+    let readings = on_panel.iter().map(|id| &map[*id]).filter(is_listed).map(|point| view.read(point));
+    let fitted = readings.filter(|reading| reading.quality != Quality::NoSensor);
+    let rows = fitted.map(|reading| Row::new([view.label(reading.point), text_of(&reading)], reading.doubt.is_some()));
+    Section::pairs(tr!("Readings"), "", rows.collect())
+}
+
+fn settings(view: &DeviceView) -> Section {
+    let (map, factory_image) = (view.map(), view.map().factory_image());
+    let row = |point: &Point| {
+        // A factory value has the unit and the scale that the factory's other settings give it.
+        let (reading, factory) = (view.read(point), view.device.dress(map.decode(point, &factory_image)));
+        let is_as_from_factory = (&reading.value, reading.scaling.unit) == (&factory.value, factory.scaling.unit);
+        let differs = point.spec.factory.is_some() && reading.believed().is_some() && !is_as_from_factory;
+        let was = if differs { tr!(" (factory: {value})", value = factory.text()) } else { String::new() };
+        Row::new([view.label(point), text_of(&reading) + &was], differs)
+    };
+    let rows = map.points.iter().filter(|point| point.role.is_stored() && !point.spec.secret).map(row).collect();
+    let remark = match map.points.iter().any(|point| point.role == Role::Setting && point.spec.factory.is_some()) {
+        true => tr!("Marked settings differ from the factory's."),
+        false => tr!("The factory values of this model are not known."),
+    };
+    Section::pairs(tr!("Settings"), remark, rows)
 }

@@ -6,7 +6,7 @@ use crate::link::Address;
 use crate::map::{DeviceMap, Point, Reading};
 use crate::modbus::Unit;
 use crate::serial_line::Line;
-use crate::worker::{DeviceConfig, DeviceId, LinkId, Tuning};
+use crate::worker::{DeviceConfig, DeviceId, LinkId, Tuning, Vouch};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 const FORMAT: u32 = 1;
-const SIZE_LIMIT: u64 = 16 * MEGABYTE;
+pub const SIZE_LIMIT: u64 = 16 * MEGABYTE;
 
 /// Ids last only while the program runs, and are never stored.
 fn next_id() -> u32 {
@@ -129,12 +129,25 @@ pub struct SiteDevice {
     /// By key.
     #[serde(default)]
     pub tests: BTreeMap<String, TestResult>,
+    /// The model and serial number of a device that the user takes for this map's, though it does not fit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub vouched_for: Option<String>,
 }
 
 impl SiteDevice {
     pub fn new(unit: Unit, map: &str, name: &str) -> Self {
-        let (tuning, names, units, trend, tests) = Default::default();
-        Self { id: new_device_id(), unit, map: map.into(), name: name.into(), tuning, names, units, trend, tests }
+        Self {
+            id: new_device_id(),
+            unit,
+            map: map.into(),
+            name: name.into(),
+            tuning: Tuning::default(),
+            names: BTreeMap::new(),
+            units: BTreeMap::new(),
+            trend: Vec::new(),
+            tests: BTreeMap::new(),
+            vouched_for: None,
+        }
     }
 
     pub fn title(&self, map: &DeviceMap) -> String {
@@ -146,6 +159,7 @@ impl SiteDevice {
             unit: self.unit,
             map: Arc::clone(map),
             tuning: self.tuning,
+            vouch: self.vouched_for.clone().map_or(Vouch::Nobody, Vouch::For),
             name: self.title(map),
             item_names: self.names.clone(),
         }
@@ -153,12 +167,18 @@ impl SiteDevice {
 
     /// Makes it a new device to the workers and the trend.
     pub fn start_afresh(&mut self) {
-        self.id = new_device_id();
+        (self.id, self.vouched_for) = (new_device_id(), None);
     }
 
-    /// How many tests passed, failed and were skipped.
-    pub fn test_counts(&self) -> [usize; 3] {
-        Verdict::ALL.map(|verdict| self.tests.values().filter(|result| result.verdict == Some(verdict)).count())
+    /// The keys of the outputs that a test has driven, and that have not been put back.
+    pub fn owed_outputs(&self) -> impl Iterator<Item = &String> {
+        self.tests.iter().filter(|(_, result)| result.put_back.is_some()).map(|(key, _)| key)
+    }
+
+    /// A result that is left empty is taken out.
+    pub fn edit_test(&mut self, key: &str, edit: impl FnOnce(&mut TestResult)) {
+        edit(self.tests.entry(key.to_owned()).or_default());
+        self.tests.retain(|_, result| *result != TestResult::default());
     }
 
     pub fn user_unit(&self, point: &Point) -> Option<&str> {
@@ -202,6 +222,16 @@ pub struct TestResult {
     pub note: String,
     /// What an output held before a test drove it. It stays here until the output is put back, even over a crash.
     pub put_back: Option<String>,
+    /// Of the device that it was made on, if that gave one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub serial: Option<String>,
+}
+
+impl TestResult {
+    /// The serial number of the device that it was made on, if that is not the one with `serial`.
+    pub fn other_device(&self, serial: Option<&str>) -> Option<&str> {
+        self.serial.as_deref().filter(|own| serial.is_some_and(|serial| serial != *own))
+    }
 }
 
 impl Site {
@@ -217,8 +247,8 @@ impl Site {
         Ok(site)
     }
 
-    pub fn save(&self, path: &Path) -> Result<()> {
-        files::replace(path, ron::pretty(self).as_bytes())
+    pub fn to_ron(&self) -> String {
+        ron::pretty(self)
     }
 
     pub fn devices(&self) -> impl Iterator<Item = (&SiteLink, &SiteDevice)> {
@@ -259,7 +289,7 @@ mod tests {
 
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("site.ron");
-        site.save(&path).unwrap();
+        std::fs::write(&path, site.to_ron()).unwrap();
         assert_eq!(ron::pretty(&Site::load(&path).unwrap()), ron::pretty(&site));
     }
 }

@@ -42,6 +42,10 @@ impl Progress {
     pub fn is_cancelled(&self) -> bool {
         self.0.1.load(Relaxed)
     }
+
+    pub fn require_wanted(&self) -> crate::failure::Result<()> {
+        if self.is_cancelled() { Err(bad_input!("Cancelled.")) } else { Ok(()) }
+    }
 }
 
 /// The result of work that another thread is doing.
@@ -54,12 +58,6 @@ impl<T: Send + 'static> Pending<T> {
     pub fn channel() -> (mpsc::SyncSender<crate::failure::Result<T>>, Self) {
         let (sender, result) = mpsc::sync_channel(1);
         (sender, Self { result, progress: Progress::default() })
-    }
-
-    pub fn ready(result: crate::failure::Result<T>) -> Self {
-        let (sender, pending) = Self::channel();
-        let _ = sender.send(result);
-        pending
     }
 
     pub fn spawn(name: &str, work: impl FnOnce(&Progress) -> crate::failure::Result<T> + Send + 'static) -> Self {

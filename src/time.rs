@@ -30,6 +30,10 @@ impl Clock {
         }
     }
 
+    pub fn sleep(&self, span: Duration) {
+        self.sleep_until(self.now() + span);
+    }
+
     pub fn sleep_until(&self, moment: Duration) {
         match self {
             Self::Real => std::thread::sleep(moment.saturating_sub(self.now())),

@@ -79,10 +79,43 @@ fn json_keeps_its_shape_and_a_gateway_is_scanned() {
     let simulator = shell.simulate("3:mc220 --listen rtu+tcp://127.0.0.1:0");
     let expected = json!([{
         "key": "setpoint", "label": "Setpoint", "role": "setting", "table": "holding", "address": 6, "bits": null,
-        "unit": "°C", "min": 10, "max": 30, "value": 25, "text": "25.0 °C", "quality": "good",
+        "unit": "°C", "min": 10, "max": 30, "value": 25, "text": "25.0 °C", "quality": "good", "doubt": null,
     }]);
     assert_eq!(shell.json(&format!("read {} 3:mc220 setpoint --json", simulator.1))["points"], expected);
     assert_eq!(shell.json(&format!("scan {} --units 2-3 --slow --json", simulator.1))[0]["maps"], json!(["mc220"]));
+}
+
+#[test]
+fn status_gives_a_standing_and_another_model_is_neither_believed_nor_written_unasked() {
+    let shell = Shell::new();
+    let simulator = shell.simulate("1:gc4k 2:gc4k-e --listen tcp://127.0.0.1:0");
+    let on_link = |command: &str, rest: &str| format!("{command} {} {rest} --timeout 3", simulator.1);
+    let run = |command: &str, rest: &str, code| shell.run(&on_link(command, rest), code);
+    run("status", "1:gc4k 2:gc4k-e", 0);
+    run("write", "1:gc4k mode=MANU --yes", 0);
+    assert!(run("status", "1:gc4k", 1).contains("not in AUTO"));
+    let standings = shell.json(&on_link("status", "1:gc4k 2:gc4k --json"));
+    assert_eq!([&standings[0]["standing"], &standings[1]["standing"]], ["not-ready", "unknown"]);
+    run("status", "1:gc4k 2:gc4k", 3);
+
+    assert_eq!(shell.json(&on_link("read", "2:gc4k mode --json"))["points"][0]["quality"], "doubtful");
+    assert!(run("write", "2:gc4k crank_time=8", 2).contains("GC4K-E"));
+    assert!(run("save", "2:gc4k set.ron", 2).contains("--any-model"));
+    run("report", "2:gc4k --out report.html", 3);
+    assert!(!shell.0.path().join("set.ron").exists());
+    run("write", "2:gc4k crank_time=8 --any-model", 0);
+}
+
+#[test]
+fn a_caution_warns_a_script_and_does_not_stop_it() {
+    let shell = Shell::new();
+    std::fs::write(
+        shell.0.path().join("own.ron"),
+        r#"(format: 1, id: "own", include: ["mc220"], amend: [(key: "offset", caution: "Mind the patients.")])"#,
+    )
+    .unwrap();
+    let said = shell.run("write demo 4:own.ron offset=1", 0);
+    assert!(said.contains("Mind the patients.") && said.contains("written and read back"), "{said}");
 }
 
 #[test]

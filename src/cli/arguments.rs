@@ -51,6 +51,14 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Say whether each device can be left as it is: ready, not-ready or unknown
+    Status {
+        #[command(flatten)]
+        targets: Targets,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
     /// Check, write and read back values
     Write {
         #[command(flatten)]
@@ -206,6 +214,12 @@ pub struct LinkOptions {
     /// [default: found by reading, or the map's]
     #[arg(long, value_enum)]
     pub word_order: Option<WordOrder>,
+    /// Vouch for a device that does not fit its map
+    #[arg(long)]
+    pub any_model: bool,
+    /// How long a written value may take to read back, in seconds [default: 3, or the map's]
+    #[arg(long, value_name = "S", value_parser = settling_time)]
+    pub settle: Option<Duration>,
 }
 
 #[derive(Args, Clone, Copy)]
@@ -305,6 +319,10 @@ fn seconds(text: &str) -> Result<Duration, String> {
     const TEN_YEARS: f64 = 3.2e8;
     let seconds = text.replace(',', ".").parse::<f64>().ok().filter(|seconds| (0.0..TEN_YEARS).contains(seconds));
     seconds.map(Duration::from_secs_f64).ok_or_else(|| "give a number of seconds, such as 0.5".into())
+}
+
+fn settling_time(text: &str) -> Result<Duration, String> {
+    seconds(text).ok().filter(|time| time.as_millis() <= 600_000).ok_or_else(|| "give 0 to 600 seconds".into())
 }
 
 fn timeout(text: &str) -> Result<Duration, String> {

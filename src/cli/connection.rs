@@ -4,32 +4,16 @@ use super::arguments::{LinkOptions, Target, Targets};
 use crate::catalog::{self, Catalog};
 use crate::failure::{Failure, Result};
 use crate::files::Home;
-use crate::link::{self, Address, Link};
+use crate::interrupt;
+use crate::job::tools::Tool;
+use crate::job::{DeviceView, Job, Survey, Visit};
+use crate::link::Address;
 use crate::map::{DeviceMap, PointId};
 use crate::serial_line::Line;
-use crate::sim::{Plant, SimulatedWire};
-use crate::sync::{Progress, Shared};
-use crate::time::{Clock, millis};
-use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, Readout, Tuning, Worker};
+use crate::sync::Pending;
+use crate::time::millis;
+use crate::worker::{DeviceConfig, Readout, Tuning, Vouch};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-pub const LINK: LinkId = LinkId(0);
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// From now on Ctrl-C asks the work to stop in good order. A second one ends the program.
-pub fn catch_interrupt() {
-    let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::SeqCst) {
-            std::process::exit(130);
-        }
-    });
-}
-
-pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::SeqCst)
-}
 
 /// The user's folder is read only for a map that is not built in.
 pub fn find_map(name: &str) -> Result<Arc<DeviceMap>> {
@@ -51,6 +35,7 @@ impl LinkOptions {
             extra_silence_ms: self.extra_silence,
             base: self.base,
             order: self.word_order.map(Into::into),
+            settle_ms: self.settle.map(|time| time.as_millis() as u32),
         }
     }
 
@@ -64,7 +49,8 @@ impl LinkOptions {
             if devices.iter().any(|device| device.unit == unit) {
                 return Err(bad_input!("Unit {unit} is named twice. Give each device its own id.", unit));
             }
-            devices.push(DeviceConfig { tuning: self.tuning(), ..DeviceConfig::new(unit, find_map(map)?) });
+            let vouch = if self.any_model { Vouch::Anybody } else { Vouch::Nobody };
+            devices.push(DeviceConfig { tuning: self.tuning(), vouch, ..DeviceConfig::new(unit, find_map(map)?) });
         }
         Ok(devices)
     }
@@ -72,77 +58,64 @@ impl LinkOptions {
 
 /// Nothing is opened until the first request, so that bad input is found first.
 pub struct Connection {
-    pub address: Address,
-    pub devices: Vec<DeviceConfig>,
-    pub hub: Arc<Hub>,
-    worker: Worker,
+    pub job: Job,
+    /// As they were named, and before anything was read.
+    pub devices: Vec<DeviceView>,
 }
 
 impl Connection {
-    pub fn new(address: &Address, line: Line, devices: Vec<DeviceConfig>) -> Result<Self> {
-        let (opener, line) = match address {
-            Address::Demo => (SimulatedWire::opener(Shared::new(Plant::demo()?)), Plant::DEMO_LINE),
-            _ => (link::system_opener(), line),
-        };
-        let hub = Hub::new(Home::locate(), || {});
-        let worker = Worker::spawn(LINK, Link::new(address.clone(), line, Clock::Real, opener), Arc::clone(&hub));
-        let configs = devices.clone();
-        worker.tell(move |bus| (0..).zip(configs).for_each(|(id, config)| bus.configure(DeviceId(id), config)));
-        Ok(Self { address: address.clone(), devices, hub, worker })
+    pub fn new(address: &Address, line: Line, devices: Vec<DeviceConfig>) -> Self {
+        let job = Job::for_command(Home::locate(), address, line, devices);
+        Self { devices: job.views(), job }
     }
 
     fn of(link: &Address, words: &[String], options: &LinkOptions) -> Result<Self> {
         let devices = options.devices(link, words)?;
-        Self::new(link, options.line(devices.first())?, devices)
+        Ok(Self::new(link, options.line(devices.first())?, devices))
     }
 
-    pub fn to_one(Target { link, device, options }: &Target) -> Result<Self> {
-        Self::of(link, std::slice::from_ref(device), options)
+    pub fn to_one(Target { link, device, options }: &Target) -> Result<(Self, DeviceView)> {
+        let connection = Self::of(link, std::slice::from_ref(device), options)?;
+        let device = connection.devices[0].clone();
+        Ok((connection, device))
     }
 
     pub fn to_all(Targets { link, devices, options }: &Targets) -> Result<Self> {
         Self::of(link, devices, options)
     }
 
-    pub fn first(&self) -> (DeviceId, &DeviceConfig) {
-        (DeviceId(0), &self.devices[0])
+    pub fn start<T>(&mut self, (command, pending): Tool<T>) -> Result<Pending<T>> {
+        self.job.apply(command).map(|()| pending)
     }
 
-    pub fn each(&self) -> impl Iterator<Item = (DeviceId, &DeviceConfig)> {
-        (0..).map(DeviceId).zip(&self.devices)
+    pub fn read(&self, device: &DeviceView, points: Vec<PointId>) -> Result<Readout> {
+        self.job.read(device, points).wait()
     }
 
-    pub fn run<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&mut Bus, &Progress) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.worker.request(work).wait()
-    }
-
-    /// Shows a bar on a terminal, and passes Ctrl-C on as a cancel.
-    pub fn run_with_progress<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&mut Bus, &Progress) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        catch_interrupt();
-        let (pending, bar) = (self.worker.request(work), indicatif::ProgressBar::new(100));
+    pub fn survey(&self, points: fn(&DeviceMap) -> Vec<PointId>) -> Vec<Visit> {
+        let mut survey = Survey::new(&self.job, points);
         loop {
-            if let Some(result) = pending.poll() {
-                bar.finish_and_clear();
-                return result;
+            match survey.advance(&self.job) {
+                Some(visits) => return visits,
+                None => std::thread::sleep(millis(2)),
             }
-            if is_interrupted() {
-                pending.progress.cancel();
-            }
-            bar.set_position((pending.progress.fraction() * 100.0) as u64);
-            std::thread::sleep(millis(10));
         }
     }
+}
 
-    /// Reads points and the device's identity, and warns if it is not the model of its map.
-    pub fn read(&self, id: DeviceId, points: Vec<PointId>) -> Result<Readout> {
-        let readout = self.run(move |bus, progress| bus.read(id, &points, true, progress))?;
-        readout.snapshot.wrong_model().inspect(|warning| eprintln!("{warning}"));
-        Ok(readout)
+/// Starts work and waits for it, with a bar on a terminal. Ctrl-C is passed on as a cancel.
+pub fn with_progress<T: Send + 'static>(start: impl FnOnce() -> Result<Pending<T>>) -> Result<T> {
+    interrupt::catch(|| {});
+    let (pending, bar) = (start()?, indicatif::ProgressBar::new(100));
+    loop {
+        if let Some(result) = pending.poll() {
+            bar.finish_and_clear();
+            return result;
+        }
+        if interrupt::has_come() {
+            pending.progress.cancel();
+        }
+        bar.set_position((pending.progress.fraction() * 100.0) as u64);
+        std::thread::sleep(millis(10));
     }
 }

@@ -6,31 +6,21 @@ use super::print_table;
 use crate::failure::{Failure, Result};
 use crate::files;
 use crate::import::{Options, Sheet, Skipped};
+use crate::job::DeviceView;
 use crate::map::{DeviceMap, Role};
-use crate::report::{self, Subject};
-use crate::sets::{self, Difference, ParameterSet};
-use crate::site::SiteDevice;
-use crate::worker::Readout;
+use crate::report;
+use crate::sets::{Difference, ParameterSet};
 use std::path::Path;
 use std::sync::Arc;
 
 /// The device's settings, and why they are not all there if they are not.
-fn read_set(connection: &Connection) -> Result<(ParameterSet, Option<Failure>)> {
-    let (id, device) = connection.first();
-    let Readout { snapshot, failure } = connection.read(id, device.map.ids_where(|point| point.role.is_stored()))?;
-    let set = ParameterSet::of_device(
-        &device.map,
-        &snapshot.image,
-        &connection.address,
-        device.unit,
-        snapshot.identity.as_ref(),
-    );
-    Ok((set, sets::shortfall(&device.map, &snapshot.image, failure)))
+fn read_set(connection: &Connection, device: &DeviceView) -> Result<(ParameterSet, Option<Failure>)> {
+    connection.read(device, device.map().stored_points())?.parameter_set(&device.address)
 }
 
 pub fn save(target: &Target, file: &Path) -> Result<()> {
-    let connection = Connection::to_one(target)?;
-    let (set, shortfall) = read_set(&connection)?;
+    let (connection, device) = Connection::to_one(target)?;
+    let (set, shortfall) = read_set(&connection, &device)?;
     set.save_unless_short(file, shortfall)?;
     out!("Saved {} settings to {}", set.values.len(), file.display());
     Ok(())
@@ -48,9 +38,10 @@ fn side_for(side: &str, map: &Arc<DeviceMap>) -> Result<ParameterSet> {
 pub fn diff(sides: &[String], options: LinkOptions) -> Result<bool> {
     let (left, right, shortfall) = match sides {
         [link, device, file] => {
-            let connection = Connection::to_one(&Target { link: link.parse()?, device: device.clone(), options })?;
-            let right = side_for(file, &connection.first().1.map)?;
-            let (left, shortfall) = read_set(&connection)?;
+            let (connection, device) =
+                Connection::to_one(&Target { link: link.parse()?, device: device.clone(), options })?;
+            let right = side_for(file, device.map())?;
+            let (left, shortfall) = read_set(&connection, &device)?;
             (left, right, shortfall)
         }
         _ => {
@@ -75,6 +66,9 @@ pub fn diff(sides: &[String], options: LinkOptions) -> Result<bool> {
     }
     shortfall.map_or(Ok(()), Err)?;
     left.uncompared(&right).inspect(|note| out!("{note}"));
+    if !left.shares_a_setting_with(&right) {
+        return Err(bad_input!("These two have no setting in common. Choose a file to compare with."));
+    }
     let differs = differences.iter().any(|difference| left.map[difference.point].role == Role::Setting);
     if !differs {
         out!("No settings differ.");
@@ -83,23 +77,16 @@ pub fn diff(sides: &[String], options: LinkOptions) -> Result<bool> {
 }
 
 pub fn report(targets: &Targets, out: &Path, site: &str) -> Result<()> {
-    let connection = Connection::to_all(targets)?;
-    let mut subjects = Vec::new();
-    for (id, config) in connection.each() {
-        let Readout { snapshot, failure } = connection.read(id, report::points(&config.map))?;
-        subjects.push(Subject {
-            device: SiteDevice::new(config.unit, &config.map.id, ""),
-            link: connection.address.to_string(),
-            snapshot,
-            failure,
-        });
-    }
+    let visits = Connection::to_all(targets)?.survey(report::points);
     // A report of nothing must not replace a good one.
-    if subjects.iter().any(|subject| subject.failure.is_none() || !subject.snapshot.image.is_empty()) {
-        files::replace(out, report::render(site, &subjects, &[])?.as_bytes())?;
+    if visits.iter().any(|visit| visit.failure.is_none() || !visit.view.snapshot.is_empty()) {
+        files::replace(out, report::render(site, &visits, &[])?.as_bytes())?;
         out!("Wrote {}", out.display());
     }
-    subjects.into_iter().find_map(|subject| subject.failure).map_or(Ok(()), Err)
+    visits
+        .into_iter()
+        .find_map(|visit| visit.failure)
+        .map_or(Ok(()), |failure| Err(Failure::Link(failure.text().clone())))
 }
 
 pub fn import(arguments: &Import) -> Result<()> {

@@ -8,12 +8,21 @@ macro_rules! out {
     }};
 }
 
+/// Prints a warning. A terminal that has been closed is no reason to end a recording or a write.
+macro_rules! warn {
+    ($($arguments:tt)*) => {{
+        use std::io::Write;
+        let _ = writeln!(std::io::stderr(), $($arguments)*);
+    }};
+}
+
 mod arguments;
 mod connection;
 mod files;
 mod reading;
 mod recording;
 mod serving;
+mod status;
 mod writing;
 
 use crate::failure::{Failure, Result};
@@ -36,7 +45,7 @@ pub fn main() -> ExitCode {
         (None, file) => crate::ui::run(file, demo, renderer).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|failure| {
-        eprintln!("{failure}");
+        warn!("{failure}");
         ExitCode::from(if matches!(failure, Failure::Input(_)) { BAD_INPUT } else { LINK_FAILED })
     })
 }
@@ -55,6 +64,7 @@ fn run(command: Command) -> Result<ExitCode> {
                 json,
             )?;
         }
+        Command::Status { targets, json } => return status::status(&targets, json),
         Command::Scan(scan) => reading::scan(&scan)?,
         Command::Write { target, assignments, consent } => writing::write(&target, &assignments, consent)?,
         Command::Restore { target, file, consent, with_link_settings } => {

@@ -1,24 +1,27 @@
 //! The commands that only look: `ports`, `maps`, `read`, `raw` and `scan`.
 
 use super::arguments::{self, LinkOptions, Target};
-use super::connection::{Connection, find_map};
+use super::connection::{Connection, find_map, with_progress};
 use super::{print_json, print_table};
 use crate::catalog::Catalog;
 use crate::failure::{Failure, Result};
 use crate::files::Home;
+use crate::job::tools::{self, Addressee};
 use crate::link::{Address, serial};
 use crate::map::{DeviceMap, Identity, Point, Quality, Reading, Role, Scaling, Value};
 use crate::modbus::{Block, Unit};
 use crate::serial_line::Line;
+use crate::sync::Shared;
 use crate::text::list;
 use crate::time::span_text;
 use crate::worker::scan::{Found, Scan, parse_units};
+use crate::worker::{Readout, Trust};
 use serde_json::{Value as Json, json};
 
 pub fn ports() {
     let ports: Vec<_> = serial::ports().into_iter().map(|port| vec![port.name, port.description]).collect();
     if ports.is_empty() {
-        eprintln!("No serial ports were found. Plug the adapter in, and check that its driver is installed.");
+        warn!("No serial ports were found. Plug the adapter in, and check that its driver is installed.");
     }
     print_table(&ports);
 }
@@ -54,6 +57,7 @@ fn reading_json(reading: &Reading) -> Json {
     json["value"] = json!(reading.value.as_ref().map(value_json));
     json["text"] = json!(reading.point.discreetly(reading.text()));
     json["quality"] = json!(reading.quality.name());
+    json["doubt"] = json!(reading.doubt.as_ref().map(|doubt| &doubt.english));
     json
 }
 
@@ -67,7 +71,7 @@ pub fn maps(name: Option<&str>, as_json: bool) -> Result<()> {
         return find_map(name).map(|map| points_of(&map, as_json));
     }
     let catalog = Catalog::read(&Home::locate());
-    catalog.mistakes.iter().for_each(|mistake| eprintln!("{mistake}"));
+    catalog.mistakes.iter().for_each(|mistake| warn!("{mistake}"));
     match as_json {
         true => print_json(&catalog.all().iter().map(|map| json!({"id": map.id, "name": map.name.english})).collect()),
         false => {
@@ -80,10 +84,17 @@ pub fn maps(name: Option<&str>, as_json: bool) -> Result<()> {
 /// Ranges and units are those of a device as it leaves the factory.
 fn points_of(map: &DeviceMap, as_json: bool) {
     let factory = map.factory_image();
-    let points = map.points.iter().map(|point| (point, map.read(point, &factory).scaling));
+    let points = map.points.iter().map(|point| (point, map.decode(point, &factory).scaling));
     if as_json {
-        let unread = |(point, scaling)| {
-            reading_json(&Reading { point, value: None, quality: Quality::Unread, scaling, fresh: false })
+        let unread = |(point, scaling): (&Point, Scaling)| {
+            reading_json(&Reading {
+                point,
+                value: None,
+                quality: Quality::Unread,
+                scaling,
+                fresh: false,
+                doubt: point.spec.doubt.clone(),
+            })
         };
         return print_json(&json!({"map": map.id, "points": points.map(unread).collect::<Json>()}));
     }
@@ -102,44 +113,58 @@ fn points_of(map: &DeviceMap, as_json: bool) {
             point.role.name().into(),
             format!("{} {}{bits}", point.block.table.name(), point.block.start),
             point.label.to_string(),
-            values,
+            point.spec.doubt.as_ref().map_or(values, |doubt| format!("doubtful: {doubt}")),
         ]
     };
     print_table(&points.map(row).collect::<Vec<_>>());
 }
 
 pub fn read(target: &Target, keys: &[String], as_json: bool) -> Result<()> {
-    let connection = Connection::to_one(target)?;
-    let (id, map) = (connection.first().0, &connection.first().1.map);
+    let (connection, device) = Connection::to_one(target)?;
+    let map = device.map();
     let named: Vec<&Point> = keys.iter().map(|key| map.require(key).map_err(Failure::Input)).collect::<Result<_>>()?;
     let points = if named.is_empty() { map.points.iter().collect() } else { named };
-    let readout = connection.read(id, points.iter().map(|point| point.id).collect())?;
-    let readings = points.iter().map(|point| map.read(point, &readout.snapshot.image));
+    let Readout { snapshot, failure } = connection.read(&device, points.iter().map(|point| point.id).collect())?;
+    let readings = points.iter().map(|point| snapshot.read(point));
     if as_json {
         let points: Json = readings.map(|reading| reading_json(&reading)).collect();
-        print_json(
-            &json!({"map": map.id, "identity": identity_json(readout.snapshot.identity.as_ref()), "points": points}),
-        );
+        print_json(&json!({"map": map.id, "identity": identity_json(snapshot.identity.as_ref()), "points": points}));
     } else if readings.clone().any(|reading| reading.quality != Quality::Unread) {
-        let identity = readout.snapshot.identity.iter().flat_map(|identity| &identity.0).filter(|_| keys.is_empty());
+        let identity = snapshot.identity.iter().flat_map(|identity| &identity.0).filter(|_| keys.is_empty());
         let row = |reading: Reading| {
             // A passcode is shown only when it is asked for by name.
             let text = if keys.is_empty() { reading.point.discreetly(reading.text()) } else { reading.text() };
-            let doubt = if reading.quality == Quality::OutOfRange { " (out of range)" } else { "" };
-            vec![reading.point.key.clone(), text + doubt, reading.point.label.to_string()]
+            let doubt = match reading.quality {
+                Quality::OutOfRange => " (out of range)",
+                Quality::Doubtful => " (doubtful)",
+                _ => "",
+            };
+            let own_doubt = reading.doubt.filter(|_| snapshot.trust().doubt().is_none()).map(|why| why.to_string());
+            vec![
+                reading.point.key.clone(),
+                text + doubt,
+                reading.point.label.to_string(),
+                own_doubt.unwrap_or_default(),
+            ]
         };
         let rows = readings.filter(|reading| reading.point.role != Role::Command).map(row);
         print_table(
             &identity.map(|(field, text)| vec![field.label().into(), text.clone()]).chain(rows).collect::<Vec<_>>(),
         );
     }
-    readout.complete().map(drop)
+    match (snapshot.trust(), failure) {
+        (Trust::NoLayout(why), _) => Err(Failure::Link(why.clone())),
+        (trust, failure) => {
+            trust.doubt().iter().for_each(|doubt| warn!("{doubt}"));
+            failure.map_or(Ok(()), Err)
+        }
+    }
 }
 
 pub fn raw(link: &Address, options: &LinkOptions, unit: Unit, block: Block, as_json: bool) -> Result<()> {
-    let tuning = options.tuning();
-    let words = Connection::new(link, options.line(None)?, Vec::new())?
-        .run(move |bus, progress| bus.read_raw(unit, block, tuning, progress))?;
+    let addressee = Addressee { address: link.clone(), line: options.line(None)?, unit, tuning: options.tuning() };
+    let mut connection = Connection::new(link, addressee.line, Vec::new());
+    let words: Vec<u16> = connection.start(addressee.read(block))?.wait()?.into_iter().flatten().collect();
     if as_json {
         out!("{}", json!(words));
         return Ok(());
@@ -172,20 +197,19 @@ pub fn scan(arguments: &arguments::Scan) -> Result<()> {
     let scan =
         Scan { units: parse_units(&arguments.units, link)?, lines, wait, maps: Catalog::read(&Home::locate()).all() };
     let (as_json, is_serial) = (arguments.json, link.is_serial());
-    let (mut found, outcome) =
-        Connection::new(link, scan.lines[0], Vec::new())?.run_with_progress(move |bus, progress| {
-            let mut found = Vec::new();
-            let outcome = bus.scan(&scan, progress, |device| {
-                device.warning().inspect(|warning| eprintln!("{warning}"));
-                if !as_json {
-                    let line = if is_serial { format!("  {}", device.line) } else { String::new() };
-                    let maps = Some(list(device.maps.iter().map(|map| &map.id))).filter(|maps| !maps.is_empty());
-                    out!("unit {:<3}{line}  {}", device.unit.0, maps.as_deref().unwrap_or("no map fits"));
-                }
-                found.push(device);
-            });
-            Ok((found, outcome))
-        })?;
+    let (mut connection, found) = (Connection::new(link, scan.lines[0], Vec::new()), Shared::<Vec<Found>>::default());
+    let its_found = found.clone();
+    let report = move |device: Found| {
+        device.warning().inspect(|warning| warn!("{warning}"));
+        if !as_json {
+            let line = if is_serial { format!("  {}", device.line) } else { String::new() };
+            let maps = Some(list(device.maps.iter().map(|map| &map.id))).filter(|maps| !maps.is_empty());
+            out!("unit {:<3}{line}  {}", device.unit.0, maps.as_deref().unwrap_or("no map fits"));
+        }
+        its_found.lock().push(device);
+    };
+    let outcome = with_progress(|| connection.start(tools::scan(link, scan, report)));
+    let mut found = found.lock();
     found.sort_by_key(|device| device.unit);
     if as_json {
         let entry = |device: &Found| {
@@ -204,6 +228,6 @@ pub fn scan(arguments: &arguments::Scan) -> Result<()> {
     } else {
         ""
     };
-    eprintln!("Found {}, waiting {} for each unit.{advice}", found.len(), span_text(wait.as_secs_f64()));
+    warn!("Found {}, waiting {} for each unit.{advice}", found.len(), span_text(wait.as_secs_f64()));
     Ok(())
 }

@@ -1,16 +1,18 @@
 //! The commands for recordings: `log` makes one, and `recording` reads one.
 
 use super::arguments::Log;
-use super::connection::{Connection, LINK, catch_interrupt, is_interrupted};
+use super::connection::Connection;
 use super::print_table;
 use crate::failure::{Failure, Result};
 use crate::files;
+use crate::interrupt;
+use crate::job::{Command, DeviceView, tools};
 use crate::map::{DeviceMap, PointId, Role};
 use crate::sync::Progress;
 use crate::time::{self, Clock, millis};
 use crate::trend::reopen::{self, Opening, Reopened};
-use crate::trend::{DateOrder, EventKind, SeriesInfo, Source, export};
-use crate::worker::Watch;
+use crate::trend::{DateOrder, EventKind, export};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 fn chosen_points(map: &DeviceMap, keys: &[String]) -> Vec<PointId> {
@@ -25,10 +27,10 @@ fn chosen_points(map: &DeviceMap, keys: &[String]) -> Vec<PointId> {
 
 fn check_keys(connection: &Connection, keys: &[String]) -> Result<()> {
     for key in keys {
-        let maps = || connection.each().map(|(_, device)| &device.map);
+        let maps = || connection.devices.iter().map(DeviceView::map);
         let point = maps()
             .find_map(|map| map.point(key))
-            .map_or_else(|| connection.first().1.map.require(key), Ok)
+            .map_or_else(|| connection.devices[0].map().require(key), Ok)
             .map_err(Failure::Input)?;
         if !point.is_numeric() {
             return Err(bad_input!("{key} has no number to record. Choose a reading.", key));
@@ -38,75 +40,69 @@ fn check_keys(connection: &Connection, keys: &[String]) -> Result<()> {
 }
 
 pub fn log(Log { targets, out, interval, duration, points }: &Log) -> Result<()> {
-    let connection = Connection::to_all(targets)?;
+    let mut connection = Connection::to_all(targets)?;
     check_keys(&connection, points)?;
     if out.exists() {
         return Err(files::cannot_write(out, &std::io::ErrorKind::AlreadyExists.into()));
     }
-    connection.run(|bus, _| bus.open())?;
-    let recorder = &connection.hub.recorder;
-    for (id, device) in connection.each() {
-        let (map, chosen) = (&device.map, chosen_points(&device.map, points));
-        // A heading holds the unit, which can follow another point. Limits are kept for the plot, except where --point says to read no more.
-        let with_varying_unit =
-            chosen.iter().map(|id| &map[*id]).filter(|point| point.spec.cases.iter().any(|case| case.unit.is_some()));
-        let limits = chosen
-            .iter()
-            .flat_map(|id| map.matching(&map[*id].spec.limits))
-            .filter(|_| points.is_empty())
-            .map(|limit| limit.id);
-        let scalers = map.with_context(with_varying_unit.flat_map(|point| map.scalers(point)).chain(limits));
-        let image = match scalers.is_empty() {
-            true => Default::default(),
-            false => connection.run(move |bus, progress| bus.read(id, &scalers, false, progress))?.snapshot.image,
-        };
-        for point in chosen.iter().map(|id| &map[*id]) {
-            let mut info = SeriesInfo::of(None, device.unit, map, point, &image);
-            info.decimals = info.decimals.filter(|_| point.spec.cases.is_empty());
-            let source = Source { device: id.0, key: point.key.clone(), unit: info.unit.clone() };
-            recorder.lock().trend.add_series(LINK.0, info, Some(source));
-        }
-        connection.run(move |bus, _| {
-            bus.watch(id, &Watch { points: chosen, is_foreground: true });
-            Ok(())
-        })?;
+    let line = connection.job.site().links[0].line;
+    connection.start(tools::open(&targets.link, line))?.wait()?;
+    let mut polled = BTreeMap::new();
+    for device in &connection.devices {
+        let chosen = chosen_points(device.map(), points);
+        // Limits are kept for the plot, except where --point says to read no more.
+        add_series(&connection, device, &chosen, points.is_empty())?;
+        polled.insert(device.device.id, chosen);
     }
-    if recorder.lock().trend.series.is_empty() {
+    if polled.values().all(Vec::is_empty) {
         return Err(bad_input!("These devices have no readings to record. Name points with --point."));
     }
-    catch_interrupt();
-    recorder.lock().start_recording(out)?;
-    let poll_every = |interval| {
-        connection.run(move |bus, _| {
-            bus.set_interval(interval);
-            Ok(())
-        })
-    };
-    poll_every(Some(*interval))?;
+    interrupt::catch(|| {});
+    connection.job.apply(Command::StartRecording(out.clone()))?;
+    connection.job.poll_only(Some(*interval), &polled);
     watch_over(&connection, duration.map(|duration| Clock::Real.now() + duration));
-    poll_every(None)?;
-    let recording = recorder.lock().stop_recording();
+    let recording = connection.job.hub().recorder.lock().stop_recording();
     recording.map_or(Ok(()), |recording| recording.finish())?;
     out!("Recorded to {}", out.display());
+    Ok(())
+}
+
+/// A heading holds the unit, which can follow another point, so that is read first.
+fn add_series(connection: &Connection, device: &DeviceView, chosen: &[PointId], with_limits: bool) -> Result<()> {
+    let map = device.map();
+    let points = || chosen.iter().map(|id| &map[*id]);
+    let with_varying_unit = points().filter(|point| point.spec.cases.iter().any(|case| case.unit.is_some()));
+    let limits =
+        points().flat_map(|point| map.matching(&point.spec.limits)).filter(|_| with_limits).map(|limit| limit.id);
+    let context = map.with_context(with_varying_unit.flat_map(|point| map.scalers(point)).chain(limits));
+    let mut device = device.clone();
+    if !context.is_empty() {
+        device.snapshot = connection.read(&device, context)?.snapshot;
+    }
+    for point in points() {
+        let (mut info, source) = device.series_of(point, None);
+        info.decimals = info.decimals.filter(|_| point.spec.cases.is_empty());
+        connection.job.hub().recorder.lock().trend.add_series(device.link.0, info, Some(source));
+    }
     Ok(())
 }
 
 /// Tells of lost devices and a full disk until the end, or Ctrl-C.
 fn watch_over(connection: &Connection, end: Option<std::time::Duration>) {
     let mut told_trouble = None;
-    while !is_interrupted() && end.is_none_or(|end| Clock::Real.now() < end) {
+    while !interrupt::has_come() && end.is_none_or(|end| Clock::Real.now() < end) {
         Clock::Real.sleep_until((Clock::Real.now() + millis(100)).min(end.unwrap_or(std::time::Duration::MAX)));
         let (events, trouble) = {
-            let mut recorder = connection.hub.recorder.lock();
+            let mut recorder = connection.job.hub().recorder.lock();
             // Nothing is plotted here, so only the file needs the samples.
             recorder.trend.forget_samples();
             (std::mem::take(&mut recorder.trend.events), recorder.recording().and_then(|recording| recording.trouble()))
         };
         for event in events.iter().filter(|event| event.kind == EventKind::Link) {
-            eprintln!("{} {} {}", time::date_and_time(event.time), event.device, event.text);
+            warn!("{} {} {}", time::date_and_time(event.time), event.device, event.text);
         }
         if trouble.is_some() != told_trouble.is_some() {
-            trouble.as_ref().inspect(|trouble| eprintln!("{trouble}"));
+            trouble.as_ref().inspect(|trouble| warn!("{trouble}"));
             told_trouble = trouble;
         }
     }
@@ -120,7 +116,7 @@ pub fn sum_up(file: &Path, dates: Option<DateOrder>, out: Option<&Path>) -> Resu
                 .found_in(file.display()));
         }
     };
-    notes.iter().for_each(|note| eprintln!("{note}"));
+    notes.iter().for_each(|note| warn!("{note}"));
     let span = trend.extent().unwrap_or_default();
     out!("{} to {}, with {} events", time::iso(span.0), time::iso(span.1), trend.events.len());
     let rows = trend.series.iter().map(|series| {
@@ -142,6 +138,9 @@ pub fn sum_up(file: &Path, dates: Option<DateOrder>, out: Option<&Path>) -> Resu
         Some(out) if !files::has_extension(out, "csv") => {
             Err(bad_input!("{path} must end in .csv or .svg.", path = out.display()))
         }
+        Some(_) if trend.is_trimmed => Err(bad_input!(
+            "The recording is too long to be held whole, so a copy would lose rows. Use the file itself."
+        )),
         Some(out) => export::write_csv(out, span, &Progress::default(), &|use_trend| use_trend(&trend)),
         None => Ok(()),
     }

@@ -1,21 +1,23 @@
 //! The commands that write: `write`, `restore`, `clone` and `undo`, and the `journal` that they leave.
 
 use super::arguments::{Consent, Target, Targets};
-use super::connection::{Connection, is_interrupted};
+use super::connection::{Connection, with_progress};
 use super::print_table;
 use crate::failure::{Failure, Result};
 use crate::files::Home;
+use crate::interrupt;
+use crate::job::DeviceView;
 use crate::journal::{Entry, Journal};
 use crate::map::DeviceMap;
-use crate::map::plan::{Change, Purpose, Wishes};
+use crate::map::plan::{Change, Purpose, Topic, Wishes};
 use crate::sets::ParameterSet;
-use crate::worker::{DeviceId, Proposal};
-use std::io::IsTerminal;
+use crate::worker::Proposal;
+use std::io::{IsTerminal, Write};
 use std::path::Path;
 
 pub fn write(target: &Target, assignments: &[String], consent: Consent) -> Result<()> {
-    let connection = Connection::to_one(target)?;
-    let (id, map) = (connection.first().0, &connection.first().1.map);
+    let (mut connection, device) = Connection::to_one(target)?;
+    let map = device.map();
     let mut wishes = Wishes::new();
     for assignment in assignments {
         let (key, typed) = assignment
@@ -30,60 +32,63 @@ pub fn write(target: &Target, assignments: &[String], consent: Consent) -> Resul
             return Err(bad_input!("{key} is given twice. Keep one value.", key));
         }
     }
-    apply(&connection, &propose(&connection, id, wishes, Purpose::Edit)?, consent)
+    let proposal = connection.job.propose(&device, wishes, Purpose::Edit).wait()?;
+    apply(&mut connection, &device, &proposal, consent)
 }
 
 pub fn restore(target: &Target, file: &Path, with_link_settings: bool, consent: Consent) -> Result<()> {
-    let connection = Connection::to_one(target)?;
-    let (id, device) = connection.first();
-    let wishes = ParameterSet::load_for(file, &device.map)?.wishes(with_link_settings);
-    let proposal =
-        propose(&connection, id, wishes, Purpose::Restore).map_err(|failure| failure.found_in(file.display()))?;
-    apply(&connection, &proposal, consent)
+    let (mut connection, device) = Connection::to_one(target)?;
+    let wishes = ParameterSet::load_for(file, device.map())?.wishes(with_link_settings);
+    let proposal = connection.job.propose(&device, wishes, Purpose::Restore).wait();
+    apply(&mut connection, &device, &proposal.map_err(|failure| failure.found_in(file.display()))?, consent)
 }
 
 pub fn undo(target: &Target, consent: Consent) -> Result<()> {
-    let connection = Connection::to_one(target)?;
-    let (id, device) = connection.first();
-    let now = connection.read(id, device.map.ids_where(|point| point.role.is_stored()))?.complete()?;
-    let wishes =
-        Journal::read(&connection.hub.home)?.undo(&connection.address, device.unit, &device.map, &now.image)?;
-    apply(&connection, &propose(&connection, id, wishes, Purpose::Undo)?, consent)
+    let (mut connection, device) = Connection::to_one(target)?;
+    let snapshot = connection.read(&device, device.map().stored_points())?.complete()?;
+    let wishes = DeviceView { snapshot, ..device.clone() }.last_change_undone(&connection.job.hub().home)?;
+    let proposal = connection.job.propose(&device, wishes, Purpose::Undo).wait()?;
+    apply(&mut connection, &device, &proposal, consent)
 }
 
 /// A unit that fails does not stop the others.
 pub fn clone(targets: &Targets, file: &Path, consent: Consent) -> Result<()> {
-    let connection = Connection::to_all(targets)?;
+    let mut connection = Connection::to_all(targets)?;
+    let devices = connection.devices.clone();
     let sets: Vec<ParameterSet> =
-        connection.each().map(|(_, device)| ParameterSet::load_for(file, &device.map)).collect::<Result<_>>()?;
+        devices.iter().map(|device| ParameterSet::load_for(file, device.map())).collect::<Result<_>>()?;
     let (mut plans, mut failed) = (Vec::new(), Vec::new());
-    for ((id, device), set) in connection.each().zip(sets) {
-        out!("Plan for unit {}:", device.unit);
-        match propose(&connection, id, set.wishes(false), Purpose::Restore) {
+    for (device, set) in devices.iter().zip(sets) {
+        let unit = device.device.unit;
+        out!("Plan for unit {unit}:");
+        match connection.job.propose(device, set.wishes(false), Purpose::Restore).wait() {
             Ok(proposal) => {
                 show_plan(&proposal);
-                plans.push((device.unit, proposal));
+                plans.push((device, proposal));
             }
             Err(failure @ Failure::Input(_)) => {
-                return Err(failure.found_in(format!("{}, unit {}", file.display(), device.unit)));
+                return Err(failure.found_in(format!("{}, unit {unit}", file.display())));
             }
             Err(failure) => {
-                eprintln!("{failure}");
-                failed.push(device.unit);
+                warn!("{failure}");
+                failed.push(unit);
             }
         }
     }
-    plans.retain(|(_, proposal)| !proposal.plan.steps().is_empty() && !consent.dry_run);
+    plans.retain(|(_, proposal)| !proposal.is_empty() && !consent.dry_run);
     if !plans.is_empty() && !consent.yes {
         ask()?;
     }
-    for (unit, proposal) in &plans {
-        out!("Unit {unit}:");
-        if let Err(failure) =
-            if is_interrupted() { Err(bad_input!("Cancelled.")) } else { carry_out(&connection, proposal) }
-        {
-            eprintln!("{failure}");
-            failed.push(*unit);
+    for (device, proposal) in &plans {
+        out!("Unit {}:", device.device.unit);
+        let outcome = if interrupt::has_come() {
+            Err(bad_input!("Cancelled."))
+        } else {
+            carry_out(&mut connection, device, proposal)
+        };
+        if let Err(failure) = outcome {
+            warn!("{failure}");
+            failed.push(device.device.unit);
         }
     }
     match failed.is_empty() {
@@ -95,52 +100,59 @@ pub fn clone(targets: &Targets, file: &Path, consent: Consent) -> Result<()> {
     }
 }
 
-fn propose(connection: &Connection, id: DeviceId, wishes: Wishes, purpose: Purpose) -> Result<Proposal> {
-    connection.run(move |bus, _| bus.propose(id, &wishes, purpose))
-}
-
-fn apply(connection: &Connection, proposal: &Proposal, consent: Consent) -> Result<()> {
-    if consent.dry_run || proposal.plan.steps().is_empty() {
+fn apply(connection: &mut Connection, device: &DeviceView, proposal: &Proposal, consent: Consent) -> Result<()> {
+    if consent.dry_run || proposal.is_empty() {
         show_plan(proposal);
         return Ok(());
     }
-    if consent.yes {
-        proposal.questions.iter().for_each(|question| eprintln!("{question}"));
-    } else if !proposal.questions.is_empty() || proposal.plan.purpose() != Purpose::Edit {
+    if !consent.yes && needs_asking(proposal) {
         show_plan(proposal);
         ask()?;
+    } else {
+        show_questions(proposal);
     }
-    carry_out(connection, proposal)
+    carry_out(connection, device, proposal)
+}
+
+/// A caution is asked of a person, but does not stop a script.
+fn needs_asking(proposal: &Proposal) -> bool {
+    let has_a_person = std::io::stdin().is_terminal();
+    proposal.plan.purpose() != Purpose::Edit
+        || proposal.questions.iter().any(|question| question.topic != Topic::Caution || has_a_person)
+}
+
+fn show_questions(proposal: &Proposal) {
+    proposal.questions.iter().for_each(|question| warn!("{}", question.text));
 }
 
 fn change_row(map: &DeviceMap, change: &Change, last: String) -> Vec<String> {
     vec![map[change.point].key.clone(), change.old_text.to_string(), "→".into(), change.new_text.to_string(), last]
 }
 
-fn show_plan(Proposal { map, plan, questions, .. }: &Proposal) {
-    if plan.steps().is_empty() {
+fn show_plan(proposal @ Proposal { map, plan, .. }: &Proposal) {
+    if proposal.is_empty() {
+        show_questions(proposal);
         return out!("Nothing to write: the device already has these values.");
     }
     print_table(
         &plan.changes().map(|change| change_row(map, change, map[change.point].label.to_string())).collect::<Vec<_>>(),
     );
-    questions.iter().for_each(|question| eprintln!("{question}"));
+    show_questions(proposal);
 }
 
 fn ask() -> Result<()> {
     if !std::io::stdin().is_terminal() {
         return Err(bad_input!("Nothing was written. Add --yes to agree to this."));
     }
-    eprint!("Write this? [y/N] ");
+    let _ = write!(std::io::stderr(), "Write this? [y/N] ");
     let mut answer = String::new();
     let agrees = std::io::stdin().read_line(&mut answer).is_ok()
         && ["y", "yes"].contains(&answer.trim().to_lowercase().as_str());
     if agrees { Ok(()) } else { Err(bad_input!("Cancelled.")) }
 }
 
-fn carry_out(connection: &Connection, proposal: &Proposal) -> Result<()> {
-    let agreed = proposal.clone();
-    let account = connection.run_with_progress(move |bus, progress| bus.carry_out(&agreed, progress))?;
+fn carry_out(connection: &mut Connection, device: &DeviceView, proposal: &Proposal) -> Result<()> {
+    let account = with_progress(|| Ok(connection.job.carry_out(device, proposal)))?;
     print_table(
         &account
             .rows
@@ -161,7 +173,7 @@ pub fn journal() -> Result<()> {
     };
     print_table(&journal.entries.into_iter().map(row).collect::<Vec<_>>());
     if journal.unreadable > 0 {
-        eprintln!("Lines that are damaged or from a newer version: {}.", journal.unreadable);
+        warn!("Lines that are damaged or from a newer version: {}.", journal.unreadable);
     }
     Ok(())
 }

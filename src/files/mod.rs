@@ -2,6 +2,7 @@
 
 pub mod encoding;
 pub mod ron;
+pub mod saver;
 
 use crate::failure::{Failure, Result};
 use std::fs::File;
@@ -27,7 +28,7 @@ impl Home {
 
     /// Claims a file for this window until the result is dropped. A home that cannot hold locks hinders nobody.
     pub fn claim(&self, path: &Path) -> Result<Option<File>> {
-        let name = crc::Crc::<u64>::new(&crc::CRC_64_XZ).checksum(path.as_os_str().as_encoded_bytes());
+        let name = checksum(real_path(path).as_os_str().as_encoded_bytes());
         let lock = File::create(self.prepare(format!("locks/{name:016x}"))).ok();
         match lock.as_ref().map(File::try_lock) {
             Some(Err(std::fs::TryLockError::WouldBlock)) => {
@@ -43,6 +44,16 @@ impl Home {
         let _ = std::fs::create_dir_all(folder_of(&path));
         path
     }
+}
+
+pub fn checksum(bytes: &[u8]) -> u64 {
+    crc::Crc::<u64>::new(&crc::CRC_64_XZ).checksum(bytes)
+}
+
+/// The one spelling of a path, whether or not the file exists yet.
+pub fn real_path(path: &Path) -> PathBuf {
+    let in_real_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }
 
 pub fn folder_of(path: &Path) -> &Path {

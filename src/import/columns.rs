@@ -2,7 +2,7 @@
 
 use super::address::Style;
 use super::cells::{self, Factor, squeezed};
-use super::sheet::{Row, Sheet};
+use super::row::Row;
 use super::types;
 use std::collections::{BTreeMap, HashSet};
 
@@ -227,35 +227,28 @@ impl Column<'_> {
     }
 }
 
-impl Sheet {
-    pub fn heading_of(&self, column: usize) -> &str {
-        self.heading.as_ref().map_or("", |heading| heading.cell(column))
+/// One meaning for each column. The user's choices stand; the best of the rest are taken in turn.
+pub fn meanings(rows: &[Row], heading: Option<&Row>, chosen: &BTreeMap<usize, Meaning>) -> Vec<Meaning> {
+    let rows: Vec<&Row> = rows.iter().filter(|row| row.filled().count() > 1).collect();
+    let sample: Vec<&Row> = rows.iter().step_by(rows.len().div_ceil(SAMPLE).max(1)).copied().collect();
+    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let mut candidates = Vec::new();
+    for index in (0..width).filter(|index| !chosen.contains_key(index)) {
+        let cells: Vec<&str> = sample.iter().map(|row| row.cell(index)).filter(|cell| !cell.is_empty()).collect();
+        let column = Column {
+            heading: heading.map_or("", |heading| heading.cell(index)),
+            filled: cells.len() as f32 / sample.len().max(1) as f32,
+            cells,
+        };
+        candidates
+            .extend(Meaning::ALL.into_iter().filter_map(|meaning| Some((column.score(meaning)?, index, meaning))));
     }
-
-    /// One meaning for each column. The user's choices stand; the best of the rest are taken in turn.
-    pub fn meanings(&self, chosen: &BTreeMap<usize, Meaning>) -> Vec<Meaning> {
-        let rows: Vec<&Row> = self.rows.iter().filter(|row| row.filled().count() > 1).collect();
-        let sample: Vec<&Row> = rows.iter().step_by(rows.len().div_ceil(SAMPLE).max(1)).copied().collect();
-        let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-        let mut candidates = Vec::new();
-        for index in (0..width).filter(|index| !chosen.contains_key(index)) {
-            let cells: Vec<&str> = sample.iter().map(|row| row.cell(index)).filter(|cell| !cell.is_empty()).collect();
-            let column = Column {
-                heading: self.heading_of(index),
-                filled: cells.len() as f32 / sample.len().max(1) as f32,
-                cells,
-            };
-            candidates
-                .extend(Meaning::ALL.into_iter().filter_map(|meaning| Some((column.score(meaning)?, index, meaning))));
+    candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut meanings: Vec<Meaning> = (0..width).map(|index| chosen.get(&index).copied().unwrap_or(M::Unused)).collect();
+    for (_, index, meaning) in candidates {
+        if meanings[index] == M::Unused && !meanings.contains(&meaning) {
+            meanings[index] = meaning;
         }
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut meanings: Vec<Meaning> =
-            (0..width).map(|index| chosen.get(&index).copied().unwrap_or(M::Unused)).collect();
-        for (_, index, meaning) in candidates {
-            if meanings[index] == M::Unused && !meanings.contains(&meaning) {
-                meanings[index] = meaning;
-            }
-        }
-        meanings
     }
+    meanings
 }

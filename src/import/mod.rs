@@ -15,8 +15,10 @@ mod builder;
 mod cells;
 mod columns;
 mod draft;
+mod row;
 mod rows;
 mod sheet;
+mod stages;
 mod types;
 
 pub use columns::Meaning;
@@ -102,7 +104,7 @@ impl Sheet {
     /// The map that comes of it has passed the same loader as any other.
     pub fn import(&self, name: &str, options: &Options) -> Result<Imported> {
         let rows::Found { drafts, reserved, assumptions, skipped } =
-            rows::read(self, options).map_err(|failure| failure.found_in(&self.name))?;
+            stages::read(self, options).map_err(|failure| failure.found_in(&self.name))?;
         let text = map_text(&map_id(name), name, None, &drafts, &reserved);
         let map = catalog::load_text(SourceText { name: name.to_owned(), text: text.clone() }, Path::new(""))?;
         Ok(Imported { text, map, assumptions, skipped })

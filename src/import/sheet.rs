@@ -1,64 +1,23 @@
 //! A list as rows of cells, from text with any separator or from a workbook.
 
-use super::columns;
+use super::columns::{self, Meaning};
+use super::row::{COLUMN_LIMIT, Row};
 use crate::failure::Result;
 use crate::files::{self, MEGABYTE, encoding};
-use crate::text::{Text, excerpt};
+use crate::text::Text;
 use calamine::{Data, Reader, Xlsx};
+use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::Path;
 
 const SIZE_LIMIT: u64 = 16 * MEGABYTE;
 const UNPACKED_LIMIT: u64 = 128 * MEGABYTE;
 pub const ROW_LIMIT: usize = 50_000;
-/// Cells further right are ignored.
-const COLUMN_LIMIT: usize = 64;
-/// In bytes. The rest of a longer cell is ignored.
-const CELL_LIMIT: usize = 8192;
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Row {
-    pub line: usize,
-    pub cells: Vec<String>,
-}
-
-impl Row {
-    fn new<'a>(line: usize, cells: impl IntoIterator<Item = &'a str>) -> Option<Self> {
-        let tidy = |cell: &str| {
-            cell[..cell.floor_char_boundary(CELL_LIMIT)].trim().trim_start_matches('\'').replace('\u{a0}', " ")
-        };
-        let mut cells: Vec<String> = cells.into_iter().take(COLUMN_LIMIT).map(tidy).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-        Some(Self { line, cells })
-    }
-
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-
-    pub fn filled(&self) -> impl Iterator<Item = &str> {
-        self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
-    }
-
-    /// Whether it is this heading again, perhaps with other columns or in another order.
-    fn repeats(&self, heading: &Row) -> bool {
-        let shared =
-            self.filled().filter(|cell| heading.filled().any(|known| known.eq_ignore_ascii_case(cell))).count();
-        self.cells == heading.cells || (shared >= 2 && columns::heading_count(self) >= 2)
-    }
-
-    /// The column of this heading row that has a title, which is added if there is none.
-    fn place_for(&mut self, title: &str) -> usize {
-        self.cells.iter().position(|known| known.eq_ignore_ascii_case(title)).unwrap_or_else(|| {
-            self.cells.truncate(COLUMN_LIMIT);
-            self.cells.push(title.to_owned());
-            self.cells.len() - 1
-        })
-    }
-
-    pub fn text(&self) -> String {
-        excerpt(&self.filled().collect::<Vec<_>>().join(" | "))
-    }
+/// Whether a row is this heading again, perhaps with other columns or in another order.
+fn repeats(row: &Row, heading: &Row) -> bool {
+    let shared = row.filled().filter(|cell| heading.filled().any(|known| known.eq_ignore_ascii_case(cell))).count();
+    row.cells == heading.cells || (shared >= 2 && columns::heading_count(row) >= 2)
 }
 
 #[derive(Clone, Debug)]
@@ -71,6 +30,14 @@ pub struct Sheet {
 }
 
 impl Sheet {
+    pub fn heading_of(&self, column: usize) -> &str {
+        self.heading.as_ref().map_or("", |heading| heading.cell(column))
+    }
+
+    pub fn meanings(&self, chosen: &BTreeMap<usize, Meaning>) -> Vec<Meaning> {
+        columns::meanings(&self.rows, self.heading.as_ref(), chosen)
+    }
+
     pub fn read(path: &Path) -> Result<Self> {
         let (name, bytes) = (path.display().to_string(), files::read_bytes(path, SIZE_LIMIT)?);
         if bytes.starts_with(b"PK\x03\x04") {
@@ -127,7 +94,7 @@ impl Sheet {
         // Under a later heading, where each of its columns stands in the first.
         let mut places: Option<Vec<usize>> = None;
         for mut row in rows.into_iter().filter(|row| !is_rule(row)) {
-            if let Some(heading) = sheet.heading.as_mut().filter(|heading| row.repeats(heading)) {
+            if let Some(heading) = sheet.heading.as_mut().filter(|heading| repeats(&row, heading)) {
                 places = (row.cells != heading.cells)
                     .then(|| row.cells.iter().map(|cell| heading.place_for(cell)).collect());
                 continue;
@@ -203,7 +170,7 @@ impl Sheet {
             .and_then(|(_, heading, _)| heading.clone());
         let (mut all_rows, mut notes, has_several) = (Vec::new(), Vec::new(), worksheets.len() > 1);
         for (title, heading, rows) in worksheets {
-            if heading.as_ref().zip(main.as_ref()).map_or(main.is_none(), |(heading, main)| heading.repeats(main)) {
+            if heading.as_ref().zip(main.as_ref()).map_or(main.is_none(), |(heading, main)| repeats(heading, main)) {
                 let is_telling = has_several || super::cells::table_in_title(&title).is_some();
                 all_rows.extend(Row::new(0, [title.as_str()]).filter(|_| is_telling).into_iter().chain(rows));
             } else {

@@ -1,18 +1,18 @@
 //! From a link's health to what is probably wrong with the wiring.
 
-use super::monitor::Outcome;
+use super::monitor::Hearing;
 use super::{Address, Monitor, UnitHealth};
 use crate::modbus::Unit;
 use crate::text::{Text, list};
 use std::time::Duration;
 
 impl UnitHealth {
-    fn recently(&self, outcome: Outcome) -> usize {
+    fn recently(&self, outcome: Hearing) -> usize {
         self.recent.iter().filter(|recent| **recent == outcome).count()
     }
 
     fn is_silent(&self) -> bool {
-        self.recent.len() >= 2 && self.recent.iter().rev().take(3).all(|recent| *recent == Outcome::Silent)
+        self.recent.len() >= 2 && self.recent.iter().rev().take(3).all(|recent| *recent == Hearing::Silent)
     }
 }
 
@@ -28,7 +28,7 @@ fn too_slow(units: &str) -> Text {
 
 impl Monitor {
     pub(super) fn hint_for_silence(&self, unit: Unit) -> Option<Text> {
-        if self.units.get(&unit).is_some_and(|health| health.recently(Outcome::Late) > 0) {
+        if self.units.get(&unit).is_some_and(|health| health.recently(Hearing::Late) > 0) {
             return Some(too_slow(&unit.to_string()));
         }
         (self.answers == 0 && self.echoes.count > 0).then(only_echo)
@@ -52,9 +52,9 @@ impl Monitor {
             list(self.units.iter().filter(|(_, health)| test(health)).map(|(unit, _)| unit))
         };
         let mut findings: Vec<Text> = self.other_master_warning(now).into_iter().collect();
-        let silent = units(&|health| health.is_silent() && health.recently(Outcome::Late) == 0);
-        let slow = units(&|health| health.recently(Outcome::Late) > 0);
-        let garbled = units(&|health| health.recently(Outcome::Garbled) > 1);
+        let silent = units(&|health| health.is_silent() && health.recently(Hearing::Late) == 0);
+        let slow = units(&|health| health.recently(Hearing::Late) > 0);
+        let garbled = units(&|health| health.recently(Hearing::Garbled) > 1);
         if !silent.is_empty() {
             findings.push(if !self.units.values().all(UnitHealth::is_silent) {
                 say!("Unit {silent} is silent while others answer. Check its id, its baud rate, its power and its own wires.", silent)

@@ -29,6 +29,11 @@ pub trait Wire: Send {
     fn set_line(&mut self, _line: Line) -> io::Result<()> {
         Ok(())
     }
+
+    /// What the user should know of how it was opened.
+    fn news(&self) -> Option<Text> {
+        None
+    }
 }
 
 pub type Opener = Box<dyn FnMut(&Address, Line) -> Result<Box<dyn Wire>, Text> + Send>;
@@ -99,6 +104,8 @@ pub struct Link {
     silences: u32,
     reconnect_pause: Duration,
     reconnected_at: Duration,
+    generation: u64,
+    news: Option<Text>,
 }
 
 impl Link {
@@ -116,6 +123,8 @@ impl Link {
             silences: 0,
             reconnect_pause: Duration::ZERO,
             reconnected_at: Duration::ZERO,
+            generation: 0,
+            news: None,
         }
     }
 
@@ -127,17 +136,28 @@ impl Link {
         self.line
     }
 
+    /// Changes whenever other devices than before may be the ones that hear: at another rate, address or adapter.
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    pub fn take_news(&mut self) -> Option<Text> {
+        self.news.take()
+    }
+
     /// Changes the rate in place, since some adapters fail on a second open.
     pub fn set_line(&mut self, line: Line) {
         if line != self.line && self.wire.as_mut().is_some_and(|wire| wire.set_line(line).is_err()) {
             self.wire = None;
         }
+        self.generation += u64::from(line != self.line);
         self.line = line;
     }
 
     pub fn set_address(&mut self, address: &Address) {
         if *address != self.address {
             (self.address, self.wire, self.down) = (address.clone(), None, None);
+            self.generation += 1;
         }
     }
 
@@ -154,7 +174,8 @@ impl Link {
         }
         let opened = self.line.check().and_then(|line| (self.opener)(&self.address, line));
         self.down = opened.as_ref().err().map(|why| (why.clone(), self.clock.now() + REOPEN_EVERY));
-        self.wire = Some(opened?);
+        self.news = self.wire.insert(opened?).news();
+        self.generation += u64::from(self.address.is_serial());
         self.rtu.restart(self.clock.now());
         self.tcp.restart();
         Ok(())
@@ -181,6 +202,13 @@ impl Link {
     }
 
     fn exchange(&mut self, unit: Unit, request: &Request, patience: Patience) -> Result<Reply, Fault> {
+        // A port that has been closed may have been moved to another bus, so something is read on it first.
+        if self.wire.is_none() && self.address.is_serial() && request.written().is_some() {
+            return Err(Fault::Down(say!(
+                "The link {link} was lost just before the write. Check the cable and the adapter.",
+                link = self.address
+            )));
+        }
         self.open().map_err(Fault::Down)?;
         let Some(wire) = self.wire.as_deref_mut() else { return Err(Fault::Silent) };
         let mut exchange =

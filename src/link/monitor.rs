@@ -34,7 +34,7 @@ pub struct Frame {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
+pub enum Hearing {
     Answered,
     Silent,
     Garbled,
@@ -50,11 +50,11 @@ pub struct UnitHealth {
     pub exceptions: u64,
     /// How long it last thought before answering.
     pub thinking: Option<Duration>,
-    pub(super) recent: VecDeque<Outcome>,
+    pub(super) recent: VecDeque<Hearing>,
 }
 
 impl UnitHealth {
-    fn note(&mut self, outcome: Outcome) {
+    fn note(&mut self, outcome: Hearing) {
         if self.recent.len() == OUTCOMES_KEPT {
             self.recent.pop_front();
         }
@@ -124,26 +124,26 @@ impl Monitor {
         let frame = self.push(Direction::Received, Some(unit), bytes);
         (frame.request, frame.reply, frame.latency) = (Some(request.clone()), Some(reply.clone()), Some(latency));
         if matches!(reply, Reply::Refused(exception) if exception.is_from_gateway()) {
-            return self.count_miss(unit, Outcome::Silent);
+            return self.count_miss(unit, Hearing::Silent);
         }
         self.answers += 1;
         let health = self.units.entry(unit).or_default();
         health.exceptions += u64::from(matches!(reply, Reply::Refused(_)));
         health.thinking = Some(thinking);
-        health.note(Outcome::Answered);
+        health.note(Hearing::Answered);
     }
 
-    pub(super) fn missed(&mut self, unit: Unit, outcome: Outcome) {
-        if outcome == Outcome::Silent {
+    pub(super) fn missed(&mut self, unit: Unit, outcome: Hearing) {
+        if outcome == Hearing::Silent {
             self.push(Direction::NoReply, Some(unit), &[]);
         }
         self.count_miss(unit, outcome);
     }
 
-    fn count_miss(&mut self, unit: Unit, outcome: Outcome) {
+    fn count_miss(&mut self, unit: Unit, outcome: Hearing) {
         self.errors += 1;
         let health = self.units.entry(unit).or_default();
-        *if outcome == Outcome::Garbled { &mut health.garbled } else { &mut health.timeouts } += 1;
+        *if outcome == Hearing::Garbled { &mut health.garbled } else { &mut health.timeouts } += 1;
         health.note(outcome);
     }
 
@@ -156,7 +156,7 @@ impl Monitor {
             (Direction::Late, Some(unit)) => {
                 let health = self.units.entry(unit).or_default();
                 health.late += 1;
-                health.note(Outcome::Late);
+                health.note(Hearing::Late);
             }
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! An RTU transaction on a line that may echo, babble, or answer late.
 
-use super::monitor::Outcome;
+use super::monitor::Hearing;
 use super::{Direction, Exchange, Fault};
 use crate::modbus::rtu::{self, Piece, Search};
 use crate::modbus::{Reply, Unit};
@@ -145,7 +145,7 @@ impl Master {
         if !has_answered {
             self.unasked.extend(heard);
         }
-        exchange.monitor.lock().missed(unit, if is_garbled { Outcome::Garbled } else { Outcome::Silent });
+        exchange.monitor.lock().missed(unit, if is_garbled { Hearing::Garbled } else { Hearing::Silent });
         Ok(Err(if is_garbled { Fault::Garbled } else { Fault::Silent }))
     }
 

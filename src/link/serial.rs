@@ -16,7 +16,25 @@ const WAKE_UP_SLACK: Duration = Duration::from_micros(250);
 pub struct Port {
     pub name: String,
     pub description: String,
-    usb_serial: Option<String>,
+    usb: Option<UsbId>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct UsbId {
+    vendor: u16,
+    product: u16,
+    /// `None` unless it is a real one. Windows makes up a short one for an adapter that has none.
+    serial: Option<String>,
+}
+
+impl UsbId {
+    fn new(vendor: u16, product: u16, serial: Option<String>) -> Self {
+        const SHORTEST_REAL_SERIAL: usize = 6;
+        let is_real = |serial: &String| {
+            serial.len() >= SHORTEST_REAL_SERIAL && !serial.contains('&') && serial.trim_matches('0').len() > 1
+        };
+        Self { vendor, product, serial: serial.filter(is_real) }
+    }
 }
 
 pub fn ports() -> Vec<Port> {
@@ -29,50 +47,90 @@ pub fn ports() -> Vec<Port> {
             let words: Vec<String> = usb.manufacturer.into_iter().chain(usb.product).collect();
             let description =
                 if words.is_empty() { format!("USB {:04x}:{:04x}", usb.vid, usb.pid) } else { words.join(" ") };
-            Port {
-                name: port.port_name,
-                description,
-                usb_serial: usb.serial_number.filter(|serial| !serial.is_empty()),
-            }
+            Port { name: port.port_name, description, usb: Some(UsbId::new(usb.vid, usb.pid, usb.serial_number)) }
         }
-        _ => Port { name: port.port_name, description: String::new(), usb_serial: None },
+        _ => Port { name: port.port_name, description: String::new(), usb: None },
     };
     let mut ports: Vec<Port> = serialport::available_ports().unwrap_or_default().into_iter().map(describe).collect();
     ports.sort_by_key(|port| (port.description.is_empty(), port.name.len(), port.name.clone()));
     ports
 }
 
-/// Remembers an adapter's USB serial number, since it may come back under another name.
+/// Remembers which adapter a name stood for, since it may come back under another, and another under its name.
 #[derive(Default)]
 pub struct Adapter {
     /// The name that the user gave. Another name means another adapter.
     asked_as: String,
-    usb_serial: Option<String>,
+    usb: Option<UsbId>,
+    /// The ports that were there beside it, which are therefore not it.
+    others: Vec<Port>,
 }
 
 impl Adapter {
     pub fn open(&mut self, name: &str, line: Line) -> Result<Box<dyn Wire>, Text> {
         let ports = ports();
-        let current = self.current_name(name, &ports);
+        let current = self.current_name(name, &ports)?;
         let port = open(current, line)?;
         self.remember(name, current, &ports);
-        Ok(Box::new(port))
+        let news = (current != name).then(|| say!("The adapter of {name} is back as {current}.", name, current));
+        Ok(Box::new(SerialWire { port, news }))
     }
 
-    fn current_name<'a>(&self, name: &'a str, ports: &'a [Port]) -> &'a str {
-        let mut same = ports.iter().filter(|port| port.usb_serial.is_some() && port.usb_serial == self.usb_serial);
-        // The ports of a multi-port adapter share one number, and must not be taken for each other.
-        match (same.next(), same.next()) {
-            (Some(only), None) if name == self.asked_as => &only.name,
-            _ => name,
+    fn current_name<'a>(&self, name: &'a str, ports: &'a [Port]) -> Result<&'a str, Text> {
+        let Some(own) = self.usb.as_ref().filter(|_| name == self.asked_as) else { return Ok(name) };
+        // The ports of a multi-port adapter share one number, as some cheap adapters do.
+        let is_unique = own.serial.is_some() && self.others.iter().all(|other| other.usb.as_ref() != Some(own));
+        let alike: Vec<&Port> = ports.iter().filter(|port| port.usb.as_ref() == Some(own)).collect();
+        match (&alike[..], port_named(name, ports)) {
+            ([only], _) if is_unique => Ok(if only.is_named(name) { name } else { &only.name }),
+            (_, Some(there)) if there.usb.as_ref() != Some(own) => Err(say!(
+                "Another adapter is now at {name}, and is not used. Plug the first one back in, or disconnect and connect again to use this one.",
+                name
+            )),
+            _ => Ok(name),
         }
     }
 
     fn remember(&mut self, asked_as: &str, name: &str, ports: &[Port]) {
         asked_as.clone_into(&mut self.asked_as);
-        let real = std::fs::canonicalize(name).ok();
-        let is_this = |port: &&Port| port.name == name || real.as_deref() == Some(port.name.as_ref());
-        self.usb_serial = ports.iter().find(is_this).and_then(|port| port.usb_serial.clone());
+        self.usb = port_named(name, ports).and_then(|port| port.usb.clone());
+        self.others = ports.iter().filter(|port| !port.is_named(name)).cloned().collect();
+    }
+}
+
+impl Port {
+    /// By its own name, or by a link to it.
+    fn is_named(&self, name: &str) -> bool {
+        let is_same_name = if cfg!(windows) { self.name.eq_ignore_ascii_case(name) } else { self.name == name };
+        is_same_name
+            || (cfg!(unix) && std::fs::canonicalize(name).is_ok_and(|real| real == std::path::Path::new(&self.name)))
+    }
+}
+
+fn port_named<'a>(name: &str, ports: &'a [Port]) -> Option<&'a Port> {
+    ports.iter().find(|port| port.is_named(name))
+}
+
+struct SerialWire {
+    port: Box<dyn SerialPort>,
+    news: Option<Text>,
+}
+
+impl Wire for SerialWire {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.port.send(bytes)
+    }
+
+    fn receive(&mut self, into: &mut Vec<u8>, deadline: Duration) -> io::Result<()> {
+        self.port.receive(into, deadline)
+    }
+
+    fn set_line(&mut self, line: Line) -> io::Result<()> {
+        self.port.set_line(line)
+    }
+
+    fn news(&self) -> Option<Text> {
+        self.news.clone()
     }
 }
 
@@ -152,17 +210,30 @@ impl Wire for Box<dyn SerialPort> {
 mod tests {
     use super::*;
 
-    fn usb(name: &str, serial: &str) -> Port {
-        Port { name: name.into(), description: "USB".into(), usb_serial: Some(serial.into()) }
+    fn usb(name: &str, vendor: u16, serial: &str) -> Port {
+        Port { name: name.into(), description: "USB".into(), usb: Some(UsbId::new(vendor, 1, Some(serial.into()))) }
+    }
+
+    /// Where COM3 is looked for among `now`, having been opened among `before`.
+    fn reopened(before: &[Port], now: &[Port]) -> Option<String> {
+        let mut adapter = Adapter::default();
+        adapter.remember("COM3", "COM3", before);
+        adapter.current_name("COM3", now).ok().map(str::to_owned)
     }
 
     #[test]
     fn a_replugged_adapter_is_found_under_its_new_name() {
-        let mut adapter = Adapter::default();
-        adapter.remember("COM3", "COM3", &[usb("COM3", "A1")]);
-        assert_eq!(adapter.current_name("COM7", &[usb("COM3", "A1"), usb("COM7", "B2")]), "COM7");
-        assert_eq!(adapter.current_name("COM3", &[usb("COM3", "B2"), usb("COM7", "A1")]), "COM7");
-        assert_eq!(adapter.current_name("COM3", &[usb("COM2", "A1"), usb("COM3", "A1")]), "COM3");
+        let now = [usb("COM3", 1, "B20000AB"), usb("COM7", 1, "A10000AB")];
+        assert_eq!(reopened(&[usb("COM3", 1, "A10000AB")], &now).unwrap(), "COM7");
+    }
+
+    #[test]
+    fn an_adapter_is_never_swapped_for_another() {
+        let twins = [usb("COM3", 1, "A10000AB"), usb("COM4", 1, "A10000AB")];
+        assert_eq!(reopened(&twins, &twins[1..]).unwrap(), "COM3");
+        assert_eq!(reopened(&[usb("COM3", 1, "5")], &[usb("COM4", 1, "5")]).unwrap(), "COM3");
+        assert_eq!(reopened(&twins[..1], &[usb("COM4", 2, "A10000AB")]).unwrap(), "COM3");
+        assert_eq!(reopened(&twins[..1], &[usb("COM3", 1, "B20000AB")]), None);
     }
 
     #[test]

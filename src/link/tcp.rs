@@ -1,6 +1,6 @@
 //! A Modbus TCP transaction. Replies are matched by transaction id, so a stale one is simply skipped.
 
-use super::monitor::Outcome;
+use super::monitor::Hearing;
 use super::{Direction, Exchange, Fault};
 use crate::modbus::Reply;
 use crate::modbus::tcp::Frame;
@@ -45,7 +45,7 @@ impl Master {
                 let is_from_unit = frame.unit == unit || [frame.unit.0, unit.0].iter().any(|id| matches!(id, 0 | 255));
                 let Some(reply) = request.decode_reply(&frame.pdu).filter(|_| is_from_unit) else {
                     monitor.unasked(Direction::Garbled, Some(unit), &bytes, now);
-                    monitor.missed(unit, Outcome::Garbled);
+                    monitor.missed(unit, Hearing::Garbled);
                     return Ok(Err(Fault::Garbled));
                 };
                 monitor.answered(unit, request, &reply, &bytes, now - started, now - started);
@@ -53,7 +53,7 @@ impl Master {
             }
             if exchange.clock.now() >= deadline {
                 self.overdue = Some(self.transaction);
-                exchange.monitor.lock().missed(unit, Outcome::Silent);
+                exchange.monitor.lock().missed(unit, Hearing::Silent);
                 return Ok(Err(Fault::Silent));
             }
             exchange.wire.receive(&mut self.stream, deadline)?;

@@ -84,16 +84,16 @@ impl ByteOrder {
         }
     }
 
-    fn swaps_bytes(self) -> bool {
+    pub(super) fn swaps_bytes(self) -> bool {
         matches!(self, Self::Badc | Self::Dcba)
     }
 
-    /// Between wire order and most significant first. It is its own inverse, and leaves a single register alone.
+    /// Between wire order and most significant first. It is its own inverse.
     fn arrange(self, words: &mut [u16]) {
         if matches!(self, Self::Cdab | Self::Dcba) {
             words.reverse();
         }
-        if self.swaps_bytes() && words.len() > 1 {
+        if self.swaps_bytes() {
             words.iter_mut().for_each(|word| *word = word.swap_bytes());
         }
     }

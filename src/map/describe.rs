@@ -11,6 +11,13 @@ impl Point {
         let word = typed.trim().to_lowercase();
         let named = |label: &Text| label.versions().any(|version| version.to_lowercase() == word);
         let chosen = self.spec.choices.iter().find(|(_, label)| named(label)).map(|(number, _)| Decimal::from(*number));
+        // A command with one code is simply given, in the words that give any other.
+        if let (Role::Command, "on" | "1" | "true") = (self.role, word.as_str()) {
+            return Ok(match &self.command_values()[..] {
+                [only] => only.clone(),
+                _ => Value::Number(Decimal::ONE),
+            });
+        }
         match self.kind {
             Kind::Text(_) => return Ok(Value::Text(typed.trim_end().to_owned())),
             Kind::Ip4 => return Ok(Value::Text(word)),
@@ -62,9 +69,11 @@ impl Point {
 
     /// Whether a value may be written. The mistake says what is allowed.
     pub fn check(&self, value: &Value, scaling: &Scaling) -> Result<(), Text> {
-        let mistake = if (self.role == Role::Command || self.spec.only_on) && *value != Value::Flag(true) {
+        let codes = if self.role == Role::Command { self.command_values() } else { Vec::new() };
+        let is_only_on = self.spec.only_on || codes == [Value::Flag(true)];
+        let mistake = if is_only_on && value.decimal() != Some(Decimal::ONE) {
             Err(say!("It can only be switched on."))
-        } else if self.allows(value, scaling) {
+        } else if self.allows(value, scaling) && (codes.is_empty() || codes.contains(value)) {
             self.encode(value, scaling, &mut vec![0; self.block.count()])
         } else {
             Err(say!("{value} is not allowed.", value = excerpt(&value.to_string())))
@@ -97,6 +106,7 @@ impl Point {
         match self.kind {
             Kind::Flag if self.role == Role::Command || spec.only_on => return "on".into(),
             Kind::Flag => return "on, off".into(),
+            _ if self.role == Role::Command && self.command_values().len() == 1 => return "on".into(),
             Kind::Ip4 => return tr!("four numbers from 0 to 255, such as 192.168.0.50").into(),
             Kind::Text(registers) => return tr!("up to {count} Latin characters", count = 2 * registers),
             _ => {}

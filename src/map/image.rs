@@ -1,6 +1,7 @@
 //! What is known of a device's registers, and the readings that follow from it.
 
-use super::{ByteOrder, DeviceMap, Lookup, Point, Role, Scaling, Severity, Value};
+use super::condition::ABSENT;
+use super::{ByteOrder, DeviceMap, Lookup, Point, Quality, Role, Scaling, Truth, Value};
 use crate::modbus::{Block, Place};
 use crate::text::Text;
 use rust_decimal::Decimal;
@@ -45,6 +46,19 @@ impl Image {
         self.cells.range_mut(block.first()..=last).for_each(|(_, cell)| cell.fresh = false);
     }
 
+    pub fn forget(&mut self, block: Block) {
+        for place in block.places() {
+            self.cells.remove(&place);
+        }
+    }
+
+    /// Without the registers that are no longer known to be so.
+    pub fn only_fresh(&self) -> Self {
+        let mut fresh = self.clone();
+        fresh.cells.retain(|_, cell| cell.fresh);
+        fresh
+    }
+
     pub fn expire_all_but(&mut self, kept: &[Block]) {
         for (place, cell) in &mut self.cells {
             cell.fresh = cell.fresh && kept.iter().any(|block| block.overlaps(Block::single(*place)));
@@ -60,27 +74,6 @@ impl Image {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quality {
-    Good,
-    OutOfRange,
-    NoSensor,
-    SensorFailed,
-    Unread,
-}
-
-impl Quality {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Good => "good",
-            Self::OutOfRange => "out-of-range",
-            Self::NoSensor => "no-sensor",
-            Self::SensorFailed => "sensor-failed",
-            Self::Unread => "unread",
-        }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Reading<'a> {
     pub point: &'a Point,
@@ -89,6 +82,8 @@ pub struct Reading<'a> {
     pub scaling: Scaling<'a>,
     /// Whether the last attempt to read it, and what it follows, succeeded.
     pub fresh: bool,
+    /// Why it is not to be believed.
+    pub doubt: Option<Text>,
 }
 
 impl<'a> Reading<'a> {
@@ -96,8 +91,30 @@ impl<'a> Reading<'a> {
         self.value.as_ref()?.number()
     }
 
-    pub fn live_number(&self) -> Option<f64> {
-        self.number().filter(|_| self.fresh)
+    /// The value, if it is up to date and nothing speaks against it. Whatever is decided rests on this alone.
+    pub fn believed(&self) -> Option<&Value> {
+        self.value.as_ref().filter(|_| self.fresh && self.doubt.is_none())
+    }
+
+    pub fn believed_number(&self) -> Option<f64> {
+        self.believed()?.number()
+    }
+
+    /// As a condition sees it.
+    pub fn operand(&self) -> Option<f64> {
+        match self.quality {
+            Quality::NoSensor if self.fresh => Some(ABSENT),
+            _ => self.believed_number(),
+        }
+    }
+
+    /// Keeps the number, and takes away its standing.
+    pub fn doubted(mut self, why: &Text) -> Self {
+        if self.quality != Quality::Unread {
+            self.quality = Quality::Doubtful;
+        }
+        self.doubt = Some(why.clone());
+        self
     }
 
     pub fn is_on(&self) -> bool {
@@ -120,8 +137,38 @@ impl<'a> Reading<'a> {
 }
 
 impl DeviceMap {
+    /// What the registers say, with the doubts that the map itself has. Whose registers they are is the worker's to say.
     pub fn read<'a>(&self, point: &'a Point, image: &Image) -> Reading<'a> {
-        let scaling = point.scaling(image.order, &self.lookup(image));
+        let reading = self.decode(point, image);
+        if let Some(why) = &point.spec.doubt {
+            return reading.doubted(why);
+        }
+        if reading.value.is_none() {
+            return reading;
+        }
+        let sources = std::iter::once(point).chain(self.scalers(point).map(|id| &self[id]));
+        match sources.into_iter().find_map(|source| self.doubt_of(source, image, reading.fresh)) {
+            Some(why) => reading.doubted(&why),
+            None => reading,
+        }
+    }
+
+    fn doubt_of(&self, point: &Point, image: &Image, must_be_fresh: bool) -> Option<Text> {
+        let Some(notice) = &point.spec.doubtful_when else { return point.spec.doubt.clone() };
+        let status = |key: &str| {
+            let status = self.decode(self.point(key)?, image);
+            Reading { fresh: status.fresh || !must_be_fresh, ..status }.operand()
+        };
+        match notice.when.truth(&status) {
+            Truth::True => Some(notice.say.clone()),
+            Truth::Unknown => Some(say!("Its sensor's status could not be read.")),
+            Truth::False => point.spec.doubt.clone(),
+        }
+    }
+
+    /// What the registers say, and nothing of whether to believe it.
+    pub fn decode<'a>(&self, point: &'a Point, image: &Image) -> Reading<'a> {
+        let scaling = point.scaling(image.order, &self.numbers(image));
         let words = image.words(point.block).filter(|_| point.role != Role::Command);
         let decoded =
             scaling.zip(words).map_or(Err(Quality::Unread), |(scaling, words)| point.decode(&words, &scaling));
@@ -132,11 +179,17 @@ impl DeviceMap {
             Err(quality) => *quality,
         };
         let fresh = image.is_fresh(point.block) && self.scalers(point).all(|id| image.is_fresh(self[id].block));
-        Reading { point, value: decoded.ok(), quality, scaling, fresh }
+        Reading { point, value: decoded.ok(), quality, scaling, fresh, doubt: None }
     }
 
+    /// Every number that the registers give, old and doubtful ones too.
+    pub fn numbers<'a>(&'a self, image: &'a Image) -> impl Fn(&str) -> Option<f64> + 'a {
+        |key| Reading { fresh: true, ..self.decode(self.point(key)?, image) }.operand()
+    }
+
+    /// Only the numbers that are fresh and not in doubt.
     pub fn lookup<'a>(&'a self, image: &'a Image) -> impl Fn(&str) -> Option<f64> + 'a {
-        |key| self.read(self.point(key)?, image).number()
+        |key| self.read(self.point(key)?, image).operand()
     }
 
     /// The device as it leaves the factory. A point with no factory value is zero.
@@ -154,7 +207,7 @@ impl DeviceMap {
     }
 
     pub fn put(&self, point: &Point, value: &Value, image: &mut Image) -> Result<(), Text> {
-        let scaling = point.scaling(image.order, &self.lookup(image)).ok_or_else(|| self.unknown_scale(point))?;
+        let scaling = point.scaling(image.order, &self.numbers(image)).ok_or_else(|| self.unknown_scale(point))?;
         image
             .edit(point, |words| point.encode(value, &scaling, words))
             .map_err(|mistake| point.with_allowed(&mistake, &scaling))
@@ -182,7 +235,7 @@ impl DeviceMap {
                 return None;
             }
             let number = match limit.spec.percent_of {
-                Some(_) => super::to_float(self.meaning(limit, &value, &self.lookup(image))?.0),
+                Some(_) => super::to_float(self.meaning(limit, &value, &self.numbers(image))?.0),
                 None => value.number()?,
             };
             Some((limit, number))
@@ -191,14 +244,6 @@ impl DeviceMap {
     }
 
     pub fn is_shown(&self, point: &Point, image: &Image) -> bool {
-        point.spec.shown_when.as_ref().is_none_or(|when| when.holds(&self.lookup(image)) != Some(false))
-    }
-
-    /// The alarms that were on when last read, the gravest first.
-    pub fn active_alarms(&self, image: &Image) -> Vec<(Severity, &Point)> {
-        let alarms = self.points.iter().filter_map(|point| Some((point.spec.alarm?, point)));
-        let mut active: Vec<_> = alarms.filter(|(_, point)| self.read(point, image).is_on()).collect();
-        active.sort_by_key(|(severity, _)| std::cmp::Reverse(*severity));
-        active
+        point.spec.shown_when.as_ref().is_none_or(|when| when.truth(&self.numbers(image)) != Truth::False)
     }
 }

@@ -108,6 +108,7 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
         before_leaving: source.before_leaving,
         summary: source.summary,
         panel: source.panel,
+        vital: Vec::new(),
         by_key: HashMap::new(),
     };
     let mut group_by_title = HashMap::new();
@@ -132,6 +133,8 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
     }
     map.readable = runs(readable);
     validate::check(&map)?;
+    super::obey::settle_fields(&mut map);
+    map.vital = map.vital_points();
     if map.panel.is_empty() {
         map.panel = map.generic_panel();
     }
@@ -225,6 +228,9 @@ fn enable_spec(point: &Point) -> Option<PointSpec> {
         factory: enable.factory.map(Value::Flag),
         protection: spec.protection,
         danger: spec.danger.clone(),
+        caution: spec.caution.clone(),
+        doubt: spec.doubt.clone(),
+        order: spec.order,
         alone: spec.alone,
         write_order: spec.write_order,
         ..PointSpec::default()

@@ -5,6 +5,7 @@ mod condition;
 mod describe;
 mod image;
 mod load;
+mod obey;
 pub mod panel;
 pub mod plan;
 mod point;
@@ -13,11 +14,11 @@ mod validate;
 mod value;
 
 pub use codec::{ByteOrder, Kind};
-pub use condition::{Condition, Lookup, Notice, Operand, Rule};
+pub use condition::{Condition, Lookup, NotKnown, Notice, Operand, Rule, Truth};
 pub use describe::with_unit;
-pub use image::{Image, Quality, Reading};
+pub use image::{Image, Reading};
 pub use load::{SourceText, load};
-pub use point::{ClockPart, LinkPart, Point, PointId, Role, Scaling, Severity, TestKind};
+pub use point::{ClockPart, LinkPart, Point, PointId, Quality, Role, Scaling, Severity, TestKind};
 pub use source::{IdentityField, LayoutSpec, LinkSpec};
 pub use value::{Value, parse_decimal, to_float};
 
@@ -49,6 +50,8 @@ pub struct DeviceMap {
     pub before_leaving: Vec<Notice>,
     pub summary: Vec<String>,
     pub panel: Vec<panel::Card>,
+    /// The points that say what state the device is in. They are polled even when it is not on screen.
+    pub vital: Vec<PointId>,
     by_key: HashMap<String, PointId>,
 }
 
@@ -65,6 +68,12 @@ pub struct Identity(pub Vec<(IdentityField, String)>);
 impl Identity {
     pub fn get(&self, wanted: IdentityField) -> Option<&str> {
         self.0.iter().find(|(field, _)| *field == wanted).map(|(_, text)| text.as_str())
+    }
+
+    /// The device's own serial number, or else its communication module's.
+    pub fn serial(&self) -> Option<&str> {
+        let given = |field| self.get(field).filter(|serial| !serial.is_empty());
+        given(IdentityField::Serial).or_else(|| given(IdentityField::ModuleSerial))
     }
 }
 
@@ -124,6 +133,17 @@ impl DeviceMap {
         self.ids(point.spec.cases.iter().flat_map(|case| case.when.keys()))
     }
 
+    /// The points to read with this one: what scales it, and what says whether its sensor works.
+    pub fn companions<'a>(&'a self, point: &'a Point) -> impl Iterator<Item = PointId> + 'a {
+        let statuses = |point: &'a Point| self.ids(point.spec.doubtful_when.iter().flat_map(|doubt| doubt.when.keys()));
+        let of_scalers = self.scalers(point).flat_map(move |scaler| statuses(&self[scaler]));
+        self.scalers(point).chain(statuses(point)).chain(of_scalers)
+    }
+
+    pub fn stored_points(&self) -> Vec<PointId> {
+        self.ids_where(|point| point.role.is_stored())
+    }
+
     /// Everything that showing these points takes: limits, enables, and what hides or scales them.
     pub fn with_context(&self, points: impl IntoIterator<Item = PointId>) -> Vec<PointId> {
         let mut found = std::collections::BTreeSet::new();
@@ -138,23 +158,26 @@ impl DeviceMap {
         found.into_iter().collect()
     }
 
-    /// The points that are polled even when the device is not on screen.
-    pub fn always_watched(&self) -> Vec<PointId> {
-        let conditions = self.before_leaving.iter().flat_map(|notice| notice.when.keys());
-        let mut watched = self.ids_where(|point| point.spec.alarm.is_some() || point.spec.announce);
-        watched.extend(self.ids(conditions));
-        if watched.is_empty() {
-            watched.extend(self.points.iter().find(|point| point.role != Role::Command).map(|point| point.id));
+    fn vital_points(&self) -> Vec<PointId> {
+        let conditions = self.before_leaving.iter().chain(&self.before_restore).flat_map(|notice| notice.when.keys());
+        let mut vital = self.ids_where(|point| point.spec.alarm.is_some() || point.spec.announce);
+        vital.extend(self.ids(conditions));
+        vital.retain(|id| self[*id].role != Role::Command);
+        if vital.is_empty() {
+            vital.extend(self.points.iter().find(|point| point.role != Role::Command).map(|point| point.id));
         }
-        watched
+        vital.sort();
+        vital.dedup();
+        vital
     }
 
     pub fn explain(&self, exception: Exception) -> &str {
         self.own_exception(exception).map_or_else(|| exception.advice(), |own| own.say.as_str())
     }
 
-    pub fn exception_passes(&self, exception: Exception) -> bool {
-        self.own_exception(exception).is_some_and(|own| own.passes)
+    /// Whether an exception says that the device has no such thing. Any other may pass.
+    pub fn exception_is_final(&self, exception: Exception) -> bool {
+        exception.denies_the_request() && !self.own_exception(exception).is_some_and(|own| own.passes)
     }
 
     fn own_exception(&self, exception: Exception) -> Option<&source::ExceptionSpec> {
@@ -175,15 +198,6 @@ impl DeviceMap {
             self.models.iter().any(|own| matches_pattern(&own.to_uppercase(), &model.to_uppercase()))
         })
     }
-
-    pub fn wrong_model(&self, identity: &Identity) -> Option<Text> {
-        let model = identity.get(IdentityField::Model).filter(|_| !self.models.is_empty() && !self.is_for(identity))?;
-        Some(say!(
-            "The device says that it is a {model}, which the map {map} is not for. Choose the map for that model.",
-            model,
-            map = self.id
-        ))
-    }
 }
 
 fn matches_pattern(pattern: &str, key: &str) -> bool {
@@ -200,4 +214,4 @@ fn matches_pattern(pattern: &str, key: &str) -> bool {
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

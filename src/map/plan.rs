@@ -1,6 +1,6 @@
 //! The one way to a write: from wished values to checked, minimal and ordered requests.
 
-use super::{DeviceMap, Image, LinkPart, Point, PointId, Role, Rule, Value};
+use super::{DeviceMap, Image, LinkPart, Notice, Point, PointId, Role, Rule, Truth, Value};
 use crate::modbus::{Block, Request};
 use crate::text::Text;
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,8 +12,43 @@ pub enum Purpose {
     Edit,
     /// As an edit, but the model must match and a backup comes first.
     Restore,
-    /// Puts back what was read earlier, even where that is out of range or against a rule.
+    /// Brings back settings that were read earlier, even where that is out of range or against a rule.
     Undo,
+    /// Brings back outputs that a test drove. They may be out of range, but the rules hold.
+    PutBack,
+}
+
+impl Purpose {
+    fn brings_back(self) -> bool {
+        matches!(self, Self::Undo | Self::PutBack)
+    }
+}
+
+/// What a question is about, which decides who must be asked it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Topic {
+    /// What writing this point does.
+    Action,
+    /// A rule that the new values break.
+    Rule,
+    /// Worth knowing, but no reason to stop a script.
+    Caution,
+    /// The link: another master, or a broadcast.
+    Bus,
+    /// This may be the wrong device.
+    Identity,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Question {
+    pub topic: Topic,
+    pub text: Text,
+}
+
+impl Topic {
+    pub fn ask(self, text: &Text) -> Question {
+        Question { topic: self, text: text.clone() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,7 +76,7 @@ pub struct Plan {
     wishes: Wishes,
     purpose: Purpose,
     steps: Vec<Step>,
-    questions: Vec<Text>,
+    questions: Vec<Question>,
 }
 
 impl Plan {
@@ -62,7 +97,7 @@ impl Plan {
     }
 
     /// What the user must agree to first.
-    pub fn questions(&self) -> &[Text] {
+    pub fn questions(&self) -> &[Question] {
         &self.questions
     }
 }
@@ -71,10 +106,36 @@ impl DeviceMap {
     /// The points that must be read before these wishes can be planned.
     pub fn needed_for(&self, wishes: &Wishes) -> Vec<PointId> {
         let rules = self.rules.iter().filter(|rule| self.ids(rule.must.keys()).any(|id| wishes.contains_key(&id)));
-        wishes.keys().copied().chain(rules.flat_map(|rule| self.ids(rule.must.keys()))).collect()
+        let commands = wishes.keys().map(|id| &self[*id]).filter(|point| point.role == Role::Command);
+        let beside_commands = commands.flat_map(|command| self.ids_where(|other| other.block.overlaps(command.block)));
+        wishes.keys().copied().chain(rules.flat_map(|rule| self.ids(rule.must.keys()))).chain(beside_commands).collect()
+    }
+
+    /// The points that say whether this is a bad moment for these wishes. One that cannot be read makes a question.
+    pub fn telling_for(&self, wishes: &Wishes) -> Vec<PointId> {
+        let has_settings = wishes.keys().any(|id| self[*id].role.is_stored());
+        self.before_restore.iter().filter(|_| has_settings).flat_map(|notice| self.ids(notice.when.keys())).collect()
     }
 
     pub fn plan(&self, wishes: &Wishes, before: &Image, purpose: Purpose) -> Result<Plan, Text> {
+        let (changes, after) = self.changes(wishes, before, purpose)?;
+        let touched = |rule: &&Rule| changes.iter().any(|change| rule.touches(&self[change.point].key));
+        let rules: Vec<&Rule> = self.rules.iter().filter(touched).collect();
+        let mut questions = self.questions_of_the_moment(&changes, before);
+        questions.extend(changes.iter().flat_map(|change| self.questions_of_change(change)));
+        questions.extend(self.questions_of_rules(&rules, &changes, &after, purpose)?);
+        let mut unique: Vec<Question> = Vec::new();
+        for question in questions {
+            if !unique.contains(&question) {
+                unique.push(question);
+            }
+        }
+        let steps = self.order(self.steps(changes, &after, &rules)?, before, &rules);
+        Ok(Plan { wishes: wishes.clone(), purpose, steps, questions: unique })
+    }
+
+    /// What differs, and the registers once it is written. Commands leave no trace in them.
+    fn changes(&self, wishes: &Wishes, before: &Image, purpose: Purpose) -> Result<(Vec<Change>, Image), Text> {
         let mut after = before.clone();
         let (mut changes, mut mistakes) = (Vec::new(), Vec::new());
         let (plain, following): (Vec<_>, _) = wishes.iter().partition(|(id, _)| self[**id].spec.cases.is_empty());
@@ -91,29 +152,46 @@ impl DeviceMap {
                 keys = crate::text::list(selectors.clone().map(|point| &point.key))
             ));
         }
-        let touched = |rule: &&Rule| changes.iter().any(|change| rule.touches(&self[change.point].key));
-        let rules: Vec<&Rule> = self.rules.iter().filter(touched).collect();
-        let broken = rules.iter().filter(|rule| mistakes.is_empty() && rule.is_broken(&self.lookup(&after)));
-        let (blocking, asking): (Vec<&Rule>, Vec<&Rule>) =
-            broken.partition(|rule| rule.blocks && purpose != Purpose::Undo);
-        mistakes.extend(
-            blocking
-                .iter()
-                .map(|rule| Text::in_each_language(|| format!("{}: {}", self.changed_keys(rule, &changes), rule.say))),
-        );
-        if !mistakes.is_empty() {
-            return Err(Text::join(&mistakes, "\n"));
+        if mistakes.is_empty() { Ok((changes, after)) } else { Err(Text::join(&mistakes, "\n")) }
+    }
+
+    /// A running engine or a sounding horn is a bad moment for any change of setting.
+    fn questions_of_the_moment(&self, changes: &[Change], before: &Image) -> Vec<Question> {
+        if !changes.iter().any(|change| self[change.point].role.is_stored()) {
+            return Vec::new();
         }
-        let mut questions: Vec<Text> = Vec::new();
-        for question in
-            changes.iter().filter_map(|change| self.question(change)).chain(asking.iter().map(|rule| rule.say.clone()))
-        {
-            if !questions.contains(&question) {
-                questions.push(question);
+        let applying = Notice::applying(&self.before_restore, &self.lookup(before));
+        let surely = applying.surely.into_iter().map(|text| Topic::Caution.ask(text));
+        surely.chain(applying.perhaps.into_iter().map(|text| Topic::Caution.ask(&unchecked(text)))).collect()
+    }
+
+    /// An error if a rule blocks the write.
+    fn questions_of_rules(
+        &self,
+        rules: &[&Rule],
+        changes: &[Change],
+        after: &Image,
+        purpose: Purpose,
+    ) -> Result<Vec<Question>, Text> {
+        let lookup = |key: &str| match self.point(key)? {
+            command if command.role == Role::Command => {
+                changes.iter().find(|change| change.point == command.id).map_or(Some(0.0), |sent| sent.new.number())
+            }
+            point => self.read(point, after).operand(),
+        };
+        let (mut questions, mut blocked) = (Vec::new(), Vec::new());
+        for rule in rules {
+            match rule.must.truth(&lookup) {
+                Truth::True => {}
+                Truth::Unknown => questions.push(Topic::Caution.ask(&unchecked(&rule.say))),
+                Truth::False if rule.blocks && !purpose.brings_back() => {
+                    blocked
+                        .push(Text::in_each_language(|| format!("{}: {}", self.changed_keys(rule, changes), rule.say)));
+                }
+                Truth::False => questions.push(Topic::Rule.ask(&rule.say)),
             }
         }
-        let steps = self.order(self.steps(changes, &after, &rules), before, &rules);
-        Ok(Plan { wishes: wishes.clone(), purpose, steps, questions })
+        if blocked.is_empty() { Ok(questions) } else { Err(Text::join(&blocked, "\n")) }
     }
 
     fn changed_keys(&self, rule: &Rule, changes: &[Change]) -> String {
@@ -128,18 +206,23 @@ impl DeviceMap {
         after: &mut Image,
         purpose: Purpose,
     ) -> Result<Option<Change>, Text> {
-        point.require_writable()?;
-        let old = self.read(point, before);
-        let scaling = point.scaling(after.order, &self.lookup(after)).ok_or_else(|| self.unknown_scale(point))?;
+        let old = self.decode(point, before);
+        let scaling = point.scaling(after.order, &self.numbers(after)).ok_or_else(|| self.unknown_scale(point))?;
         let same_scale = (old.scaling.scale, old.scaling.order) == (scaling.scale, scaling.order);
         // A control is sent even when it already reads so: the user asked for an action.
         if point.role.is_stored() && same_scale && old.value.as_ref() == Some(value) {
             return Ok(None);
         }
-        if purpose != Purpose::Undo {
+        point.require_writable()?;
+        if let Some(doubt) = self.scalers(point).find_map(|scaler| self.read(&self[scaler], after).doubt) {
+            return Err(doubt);
+        }
+        if !purpose.brings_back() {
             point.check(value, &scaling)?;
         }
-        self.put(point, value, after)?;
+        if point.role != Role::Command {
+            self.put(point, value, after)?;
+        }
         Ok(Some(Change {
             point: point.id,
             old_text: Text::in_each_language(|| point.discreetly(old.text())),
@@ -149,10 +232,10 @@ impl DeviceMap {
         }))
     }
 
-    fn question(&self, change: &Change) -> Option<Text> {
+    fn questions_of_change(&self, change: &Change) -> impl Iterator<Item = Question> {
         let point = &self[change.point];
         let label = &point.label;
-        match point.role {
+        let action = match point.role {
             _ if point.spec.danger.is_some() => point.spec.danger.clone(),
             _ if point.spec.protection && point.is_off(&change.new) => {
                 Some(say!("This switches off a protection: {label}.", label))
@@ -160,21 +243,29 @@ impl DeviceMap {
             Role::Link => Some(say!("A link setting changes how the device is reached. A wrong one can lock you out.")),
             Role::Control | Role::Command => Some(say!("This acts on the device at once.")),
             Role::Setting | Role::Reading => None,
-        }
+        };
+        let caution = point.spec.caution.as_ref().map(|caution| Topic::Caution.ask(caution));
+        action.map(|action| Topic::Action.ask(&action)).into_iter().chain(caution)
     }
 
-    /// One step for each value's registers. Neighbours that only make sense together share one.
-    fn steps(&self, changes: Vec<Change>, after: &Image, rules: &[&Rule]) -> Vec<Step> {
+    /// One step for each value's registers, and for each command. Neighbours that only make sense together share one.
+    fn steps(&self, changes: Vec<Change>, after: &Image, rules: &[&Rule]) -> Result<Vec<Step>, Text> {
         let changed: BTreeSet<PointId> = changes.iter().map(|change| change.point).collect();
-        let mut by_block: BTreeMap<Block, Vec<Change>> = BTreeMap::new();
+        let mut by_block: BTreeMap<(Block, Option<PointId>), Vec<Change>> = BTreeMap::new();
         for change in changes {
-            by_block.entry(self[change.point].block).or_default().push(change);
+            let command = Some(change.point).filter(|id| self[*id].role == Role::Command);
+            by_block.entry((self[change.point].block, command)).or_default().push(change);
         }
         let mut steps: Vec<Step> = Vec::new();
-        for (block, changes) in by_block {
+        for ((block, command), changes) in by_block {
             let follows_change =
                 changes.iter().any(|change| self.scalers(&self[change.point]).any(|id| changed.contains(&id)));
-            let next = Step { block, words: after.words(block).unwrap_or_default(), changes, follows_change };
+            let mut words = self.words_at_rest(block, after);
+            if let Some(command) = command.map(|id| &self[id]) {
+                let scaling = command.scaling(after.order, &self.numbers(after));
+                command.encode(&changes[0].new, &scaling.ok_or_else(|| self.unknown_scale(command))?, &mut words)?;
+            }
+            let next = Step { block, words, changes, follows_change };
             match steps.last_mut() {
                 Some(step) if self.belong_together(step, &next, rules) => {
                     step.block = step.block.through(block);
@@ -184,7 +275,18 @@ impl DeviceMap {
                 _ => steps.push(next),
             }
         }
-        steps
+        Ok(steps)
+    }
+
+    /// A block's registers as they can be written back: a command's bit that still reads as set would give it again.
+    pub fn words_at_rest(&self, block: Block, image: &Image) -> Vec<u16> {
+        let mut words = image.words(block).unwrap_or_else(|| vec![0; block.count()]);
+        let shares_a_register = |point: &&Point| point.role == Role::Command && point.bits.is_some();
+        for command in self.points.iter().filter(shares_a_register).filter(|point| point.block.overlaps(block)) {
+            let index = usize::from(command.block.start - block.start);
+            command.put_raw(0, command.plain_scaling().order, &mut words[index..=index]);
+        }
+        words
     }
 
     fn belong_together(&self, step: &Step, next: &Step, rules: &[&Rule]) -> bool {
@@ -262,9 +364,17 @@ impl DeviceMap {
     }
 }
 
+fn unchecked(warning: &Text) -> Text {
+    say!("This could not be checked, so look at the device: “{warning}”", warning)
+}
+
 impl Point {
     pub fn require_writable(&self) -> Result<(), Text> {
-        if self.role == Role::Reading { Err(say!("It is a reading, and cannot be written.")) } else { Ok(()) }
+        match &self.spec.doubt {
+            _ if self.role == Role::Reading => Err(say!("It is a reading, and cannot be written.")),
+            Some(doubt) => Err(say!("It is doubtful, and so is not written. {doubt}", doubt)),
+            None => Ok(()),
+        }
     }
 
     pub fn mistake(&self, mistake: &Text) -> Text {

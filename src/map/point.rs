@@ -1,7 +1,7 @@
 //! One named value of a device, and everything that a map may say about it.
 
 use super::value::Exact;
-use super::{ByteOrder, Condition, Kind, Lookup, Quality, Value};
+use super::{ByteOrder, Condition, Kind, Lookup, Notice, Value};
 use crate::modbus::{Block, Table};
 use crate::text::Text;
 use rust_decimal::Decimal;
@@ -110,6 +110,30 @@ pub enum Missing {
     SensorFailed,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quality {
+    Good,
+    OutOfRange,
+    /// There is a number, but it is not to be believed.
+    Doubtful,
+    NoSensor,
+    SensorFailed,
+    Unread,
+}
+
+impl Quality {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Good => "good",
+            Self::OutOfRange => "out-of-range",
+            Self::Doubtful => "doubtful",
+            Self::NoSensor => "no-sensor",
+            Self::SensorFailed => "sensor-failed",
+            Self::Unread => "unread",
+        }
+    }
+}
+
 impl From<Missing> for Quality {
     fn from(missing: Missing) -> Self {
         match missing {
@@ -192,6 +216,9 @@ point_spec! {
     shown_when: Option<Condition>,
     note: Option<Text>,
     danger: Option<Text>,
+    caution: Option<Text>,
+    doubt: Option<Text>,
+    doubtful_when: Option<Notice>,
     harmless: bool,
     protection: bool,
     secret: bool,
@@ -217,15 +244,19 @@ impl PointSpec {
             &mut self.overflow,
             &mut self.note,
             &mut self.danger,
+            &mut self.caution,
+            &mut self.doubt,
             &mut self.feedback_note,
         ];
         let enable = self.enable.iter_mut().flat_map(|enable| &mut enable.label);
-        single.into_iter().flatten().chain(self.choices.values_mut()).chain(enable)
+        let doubt = self.doubtful_when.iter_mut().map(|notice| &mut notice.say);
+        single.into_iter().flatten().chain(self.choices.values_mut()).chain(enable).chain(doubt)
     }
 
     /// Its own key and item, and every key that it names.
     pub(super) fn names_mut(&mut self) -> impl Iterator<Item = &mut String> {
-        let conditions = self.cases.iter_mut().map(|case| &mut case.when).chain(&mut self.shown_when);
+        let doubt = self.doubtful_when.iter_mut().map(|notice| &mut notice.when);
+        let conditions = self.cases.iter_mut().map(|case| &mut case.when).chain(&mut self.shown_when).chain(doubt);
         std::iter::once(&mut self.key)
             .chain(&mut self.item)
             .chain(&mut self.feedback)
@@ -282,7 +313,8 @@ impl Point {
 
     pub(super) fn referred_keys(&self) -> impl Iterator<Item = &str> {
         let spec = &self.spec;
-        let conditions = spec.cases.iter().map(|case| &case.when).chain(&spec.shown_when);
+        let doubt = spec.doubtful_when.iter().map(|notice| &notice.when);
+        let conditions = spec.cases.iter().map(|case| &case.when).chain(&spec.shown_when).chain(doubt);
         let named = spec.limits.iter().chain(&spec.feedback).chain(spec.percent_of.iter().map(|(key, _)| key));
         named.map(String::as_str).chain(conditions.flat_map(Condition::keys))
     }
@@ -299,7 +331,7 @@ impl Point {
     /// `None` while a point that it follows is unknown, or selects none of its scales.
     pub fn scaling(&self, order: ByteOrder, lookup: Lookup) -> Option<Scaling<'_>> {
         for case in &self.spec.cases {
-            if case.when.holds(lookup)? {
+            if case.when.truth(lookup).known()? {
                 return Some(self.scaling_in(Some(case), order));
             }
         }
@@ -331,11 +363,49 @@ impl Point {
             offset: spec.offset.map_or(Decimal::ZERO, |offset| offset.0),
             unit: case.and_then(|case| case.unit.as_deref()).or(spec.unit.as_deref()),
             range: case.and_then(|case| case.range).or(spec.range).map(|(low, high)| (low.0, high.0)),
-            order: case.and_then(|case| case.order).or(spec.order).unwrap_or(order),
+            order: self.order_in(case, order),
         };
-        scaling.range =
-            scaling.range.or_else(|| spec.raw_range.and_then(|(low, high)| scaling.apply_to_range(low.0, high.0)));
+        // A flag is on or off, whatever scale its group has.
+        if self.kind == Kind::Flag {
+            (scaling.scale, scaling.offset) = (Decimal::ONE, Decimal::ZERO);
+        }
+        let raw_range = spec.raw_range.and_then(|(low, high)| scaling.apply_to_range(low.0, high.0));
+        scaling.range = match (scaling.range, raw_range) {
+            (Some((low, high)), Some((raw_low, raw_high))) => Some((low.max(raw_low), high.min(raw_high))),
+            (range, raw_range) => range.or(raw_range),
+        };
         scaling
+    }
+
+    /// The device's order is that of its long values. Only a point's own can swap the bytes of one register.
+    fn order_in(&self, case: Option<&Case>, of_device: ByteOrder) -> ByteOrder {
+        let is_long = self.block.count() > 1 || matches!(self.kind, Kind::Text(_));
+        match case.and_then(|case| case.order).or(self.spec.order) {
+            _ if self.block.table.holds_bits() => ByteOrder::Abcd,
+            Some(own) => own,
+            None if is_long => of_device,
+            None => ByteOrder::Abcd,
+        }
+    }
+
+    /// What a command can send. Empty for one that carries any number of its range.
+    pub fn command_values(&self) -> Vec<Value> {
+        let spec = &self.spec;
+        if self.kind == Kind::Flag {
+            let only_off = spec.choices.keys().eq([&0]);
+            return vec![Value::Flag(!only_off)];
+        }
+        let mut codes: Vec<Decimal> = spec.choices.keys().map(|code| Decimal::from(*code)).collect();
+        codes.extend(spec.allowed.iter().map(|allowed| allowed.0));
+        match self.plain_scaling().range {
+            Some((low, high)) if low == high => codes.push(low),
+            Some(_) if spec.allowed.is_empty() => codes.clear(),
+            _ if codes.is_empty() => codes.push(Decimal::ONE),
+            _ => {}
+        }
+        codes.sort();
+        codes.dedup();
+        codes.into_iter().map(Value::Number).collect()
     }
 
     pub fn choice(&self, value: &Value) -> Option<&Text> {
@@ -349,6 +419,10 @@ impl Point {
         } else {
             self.spec.amounts.get(&whole(value)?).map(|amount| amount.0)
         }
+    }
+
+    pub fn whole_amount<T: TryFrom<i64>>(&self, value: &Value) -> Option<T> {
+        i64::try_from(self.amount(value)?).ok()?.try_into().ok()
     }
 
     /// The raw number by which the device says that it has no value, for this reason.

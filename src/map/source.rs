@@ -66,6 +66,7 @@ pub struct LinkSpec {
     pub max_write: u16,
     pub turnaround_ms: u16,
     pub write_timeout_ms: Option<u16>,
+    pub settle_ms: u32,
 }
 
 impl LinkSpec {
@@ -88,6 +89,7 @@ impl Default for LinkSpec {
             max_write: MAX_WRITE_REGISTERS,
             turnaround_ms: 5,
             write_timeout_ms: None,
+            settle_ms: 3000,
         }
     }
 }

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use rust_decimal::Decimal;
 use std::sync::Arc;
 
-fn own_map(points: &str) -> crate::failure::Result<Arc<DeviceMap>> {
+pub fn own_map(points: &str) -> crate::failure::Result<Arc<DeviceMap>> {
     let text = format!(
         "(format: 1, id: \"own\", groups: [(title: \"All\", each: (table: Holding, role: Setting), points: [\n{points}\n])])"
     );
@@ -150,6 +150,121 @@ fn a_plan_writes_in_an_order_that_keeps_the_manuals_rules() {
     assert_eq!(addresses("heater.enabled=on", "output_a.enabled=on heater.enabled=off"), Ok(vec![76, 53]));
     assert!(addresses("heater.enabled=on", "output_a.enabled=on").is_err());
     assert!(addresses("", "select.auto=on select.off=on").unwrap_err().contains("Only one"));
+}
+
+/// The words that these wishes send to a device whose registers are all zero.
+fn sent(points: &str, wished: &str) -> Result<Vec<u16>, String> {
+    let map = own_map(points).unwrap();
+    let plan = map.plan(&wishes(&map, wished), &map.factory_image(), Purpose::Edit).map_err(|why| why.english)?;
+    Ok(plan.steps().iter().flat_map(|step| step.words.clone()).collect())
+}
+
+#[test]
+fn a_command_sends_the_code_that_its_map_gives() {
+    for (fields, wished, words) in [
+        ("", "on", &[1][..]),
+        ("type: U16", "on", &[1]),
+        (r#"choices: {5: "Stop"}"#, "on", &[5]),
+        (r#"choices: {5: "Stop"}"#, "stop", &[5]),
+        (r#"choices: {0: "Stop"}"#, "on", &[0]),
+        (r#"choices: {2: "Go", 5: "Stop"}"#, "5", &[5]),
+        ("allowed: [21930]", "1", &[0x55AA]),
+        ("type: U32, range: (65536, 65536)", "on", &[1, 0]),
+        ("range: (0, 50), scale: 0.1", "2.5", &[25]),
+    ] {
+        assert_eq!(
+            sent(&format!("(key: \"c\", at: 0, role: Command, {fields})"), &format!("c={wished}")).unwrap(),
+            words
+        );
+    }
+    assert!(
+        sent(r#"(key: "c", at: 0, role: Command, choices: {2: "Go", 5: "Stop"})"#, "c=on")
+            .unwrap_err()
+            .contains("5 (Stop)")
+    );
+}
+
+#[test]
+fn only_a_points_own_order_swaps_the_bytes_of_one_register() {
+    assert_eq!(sent(r#"(key: "v", at: 0, order: BADC)"#, "v=301"), Ok(vec![0x2D01]));
+    assert_eq!(sent(r#"(key: "v", at: 0, order: CDAB)"#, "v=301"), Ok(vec![0x012D]));
+    let (map, mut image) = (own_map(r#"(key: "v", at: 0)"#).unwrap(), Image::new(ByteOrder::Badc));
+    image.store(map.points[0].block, &[301]);
+    assert_eq!(map.read(&map.points[0], &image).number(), Some(301.0));
+}
+
+#[test]
+fn a_field_that_cannot_be_obeyed_leaves_the_map_loading_and_its_point_doubtful_and_unwritten() {
+    for points in [
+        r#"(key: "v", at: 0, bit: 3, type: U32)"#,
+        r#"(key: "v", at: 0, bit: 3, offset: 1)"#,
+        r#"(key: "v", at: 0, bit: 3, order: BADC), (key: "w", at: 0, bit: 11)"#,
+        r#"(key: "v", at: 0, role: Command, type: U32), (key: "w", at: 1)"#,
+        r#"(key: "v", at: 0, table: Coil, role: Command, choices: {5: "Stop"})"#,
+        r#"(key: "v", at: 0, doubt: "The list does not say.")"#,
+    ] {
+        assert!(sent(points, "v=1").unwrap_err().contains("doubtful"), "{points}");
+    }
+    assert!(catalog::BUILT_IN.map(map).iter().flat_map(|map| &map.points).all(|point| point.spec.doubt.is_none()));
+}
+
+#[test]
+fn a_state_is_not_known_while_an_earlier_one_is_not_and_an_absent_sensor_is_no_number() {
+    let notice = |when: Condition, say: &str| Notice { when, say: say.into() };
+    let states = [notice(Condition::On("rpm".into()), "Running"), notice(Condition::All(Vec::new()), "Stopped")];
+    let state = |rpm: Option<f64>| Notice::first(&states, &|_| rpm).map(|state| state.unwrap().english.clone());
+    assert_eq!([state(Some(1800.0)), state(Some(0.0))], [Ok("Running".into()), Ok("Stopped".into())]);
+    assert_eq!([state(None), state(Some(condition::ABSENT))], [Err(NotKnown), Err(NotKnown)]);
+    let absent = |rpm: Option<f64>| Condition::Absent("rpm".into()).truth(&|_| rpm);
+    assert_eq!(
+        [absent(Some(condition::ABSENT)), absent(Some(0.0)), absent(None)],
+        [Truth::True, Truth::False, Truth::Unknown]
+    );
+}
+
+/// A device with every point that can be written at some value that its map allows, often an extreme one.
+pub fn any_legal_image(map: &DeviceMap, random: &mut fastrand::Rng) -> Image {
+    let mut image = map.factory_image();
+    let writable =
+        map.points.iter().filter(|point| !matches!(point.role, Role::Reading | Role::Command) && point.is_numeric());
+    let (plain, following): (Vec<&Point>, _) = writable.partition(|point| point.spec.cases.is_empty());
+    for point in plain.into_iter().chain(following) {
+        let (spec, scaling) = (&point.spec, map.decode(point, &image).scaling);
+        let (low, high) = scaling.range.or(point.type_range(&scaling)).unwrap();
+        let steps = i64::try_from((high - low) / scaling.scale).unwrap();
+        let mut numbers = vec![low, high, low + scaling.scale * Decimal::from(random.i64(0..=steps))];
+        numbers.extend(spec.allowed.iter().chain(&spec.off).map(|number| number.0));
+        numbers.extend(spec.choices.keys().map(|choice| Decimal::from(*choice)));
+        let mut values: Vec<Value> =
+            numbers.iter().filter_map(|number| point.adopt(&Value::Number(*number)).ok()).collect();
+        values.retain(|value| point.check(value, &scaling).is_ok());
+        map.put(point, &random.choice(values).unwrap(), &mut image).unwrap();
+    }
+    image
+}
+
+#[test]
+fn a_fingerprint_holds_for_every_legal_setting_of_its_model_and_for_no_other_model() {
+    let (maps, mut random) = (catalog::BUILT_IN.map(map), fastrand::Rng::with_seed(11));
+    let mut tried = 0;
+    for (map, fingerprint) in maps.iter().filter_map(|map| Some((map, map.fingerprint.as_ref()?))) {
+        for _ in 0..200 {
+            let image = any_legal_image(map, &mut random);
+            let held = fingerprint.keys().into_iter().map(|key| (key, map.numbers(&image)(key))).collect::<Vec<_>>();
+            assert_eq!(fingerprint.truth(&map.numbers(&image)), Truth::True, "{}: {held:?}", map.id);
+            tried += 1;
+        }
+        for other in maps.iter().filter(|other| other.id != map.id) {
+            assert_ne!(
+                fingerprint.truth(&map.numbers(&other.factory_image())),
+                Truth::True,
+                "{} as {}",
+                other.id,
+                map.id
+            );
+        }
+    }
+    assert!(tried >= 800 && maps.iter().all(|map| map.fingerprint.is_some() || !map.models.is_empty()));
 }
 
 proptest! {

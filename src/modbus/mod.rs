@@ -172,9 +172,15 @@ impl Exception {
     pub const ILLEGAL_FUNCTION: Self = Self(1);
     pub const ILLEGAL_ADDRESS: Self = Self(2);
     pub const ILLEGAL_VALUE: Self = Self(3);
+    pub const DEVICE_FAILURE: Self = Self(4);
     pub const ACKNOWLEDGE: Self = Self(5);
     pub const BUSY: Self = Self(6);
     pub const TARGET_SILENT: Self = Self(0x0B);
+
+    /// The device has no such function, address or value, and so did nothing.
+    pub fn denies_the_request(self) -> bool {
+        matches!(self, Self::ILLEGAL_FUNCTION | Self::ILLEGAL_ADDRESS | Self::ILLEGAL_VALUE)
+    }
 
     /// A gateway's way to say that nobody is there.
     pub fn is_from_gateway(self) -> bool {

@@ -5,7 +5,7 @@ mod file;
 use crate::failure::{Failure, Result};
 use crate::link::Address;
 use crate::map::plan::Wishes;
-use crate::map::{DeviceMap, Identity, Image, Point, PointId, Quality, Role, Value};
+use crate::map::{DeviceMap, Identity, Point, PointId, Role, Value};
 use crate::modbus::Unit;
 use crate::text::Text;
 use crate::{files, time};
@@ -43,12 +43,12 @@ impl ParameterSet {
 
     pub fn of_device(
         map: &Arc<DeviceMap>,
-        image: &Image,
+        value_of: impl Fn(&Point) -> Option<Value>,
         link: &Address,
         unit: Unit,
         identity: Option<&Identity>,
     ) -> Self {
-        let mut set = Self::new(map, |point| Some(map.read(point, image)).filter(|reading| reading.fresh)?.value);
+        let mut set = Self::new(map, value_of);
         set.device.extend([("link".into(), link.to_string()), ("unit".into(), unit.to_string())]);
         set.device.extend(
             identity
@@ -87,22 +87,18 @@ impl ParameterSet {
         differing.filter_map(|(id, _)| describe(*id)).collect()
     }
 
+    /// Link settings do not count. Without this, that nothing differs is no match.
+    pub fn shares_a_setting_with(&self, other: &Self) -> bool {
+        self.values.keys().any(|id| self.map[*id].role == Role::Setting && other.values.contains_key(id))
+    }
+
     /// Says so if some settings are in only one of the two.
     pub fn uncompared(&self, other: &Self) -> Option<Text> {
         let only_in = |a: &Self, b: &Self| a.values.keys().filter(|id| !b.values.contains_key(id)).count();
         let count = only_in(self, other) + only_in(other, self);
         (count > 0).then(|| say!("Settings on one side only, and so not compared: {count}.", count))
     }
-}
 
-/// Why a read did not bring every setting, if it did not.
-pub fn shortfall(map: &DeviceMap, image: &Image, failure: Option<Failure>) -> Option<Failure> {
-    let unread =
-        || map.points.iter().find(|point| point.role.is_stored() && map.read(point, image).quality == Quality::Unread);
-    failure.or_else(|| unread().map(|point| Failure::Link(point.mistake(&map.unknown_scale(point)))))
-}
-
-impl ParameterSet {
     /// Saves what a device gave. A set with a shortfall never takes the name asked for, so it cannot replace a good one.
     pub fn save_unless_short(&self, path: &Path, shortfall: Option<Failure>) -> Result<()> {
         let Some(failure) = shortfall else { return self.save(path) };

@@ -1,4 +1,6 @@
 use super::*;
+use crate::map::plan::Purpose;
+use crate::map::tests::any_legal_image;
 use crate::worker::tests::{map, wishes};
 
 const FORMAT_1: &str = include_str!("../../tests/files/set-format-1.ron");
@@ -15,10 +17,25 @@ fn a_set_of_format_1_opens_whole_and_link_settings_stay_out_unless_asked_for() {
 }
 
 #[test]
-fn every_models_factory_set_survives_its_file() {
-    for set in crate::catalog::BUILT_IN.map(|id| ParameterSet::factory(&map(id))) {
-        assert_eq!(parse(&set.to_ron()).unwrap().values, set.values);
+fn a_set_of_any_model_survives_its_file_and_restores_every_setting() {
+    let mut random = fastrand::Rng::with_seed(6);
+    for map in crate::catalog::BUILT_IN.map(map).iter().flat_map(|map| [map; 5]) {
+        let (source, mut target) = (any_legal_image(map, &mut random), any_legal_image(map, &mut random));
+        let set = ParameterSet::new(map, |point| map.read(point, &source).value);
+        assert_eq!(set.values.len(), map.stored_points().len(), "{}", map.id);
+        let reloaded = parse(&set.to_ron()).unwrap();
+        assert_eq!(reloaded.values, set.values);
+        // Settings that were drawn at random break rules, which only an undo may do.
+        let plan = map.plan(&reloaded.wishes(true), &target, Purpose::Undo).unwrap();
+        plan.steps().iter().for_each(|step| target.store(step.block, &step.words));
+        assert_eq!(ParameterSet::new(map, |point| map.read(point, &target).value).values, set.values, "{}", map.id);
     }
+}
+
+#[test]
+fn a_factory_set_with_no_settings_matches_nothing() {
+    let [unknown, known] = ["gm100x", "mc220"].map(|id| ParameterSet::factory(&map(id)));
+    assert!(!unknown.shares_a_setting_with(&unknown) && known.shares_a_setting_with(&known));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::ROUND;
 use crate::catalog;
 use crate::failure::Result;
 use crate::files::ron::{self, Entries};
-use crate::map::{Condition, DeviceMap, Lookup, Operand, Value};
+use crate::map::{Condition, DeviceMap, Lookup, Operand, Truth, Value};
 use crate::text::Text;
 use serde::Deserialize;
 use std::collections::HashMap;
@@ -89,7 +89,7 @@ impl Rule {
             expression.value(&|name| Some(state.get(name)))
         }
         let step = ROUND.as_secs_f64();
-        let holds = self.when.as_ref().is_none_or(|when| when.holds(&|name| Some(state.get(name))) == Some(true));
+        let holds = self.when.as_ref().is_none_or(|when| when.truth(&|name| Some(state.get(name))) == Truth::True);
         let applies =
             holds && self.after.as_ref().is_none_or(|delay| self.held_for + step / 2.0 >= value(delay, state));
         self.held_for = if holds { self.held_for + step } else { 0.0 };

@@ -14,6 +14,7 @@ const UNPLUGGED: &str = "unplugged";
 pub struct Device {
     pub unit: Unit,
     pub is_unplugged: bool,
+    pub serial: String,
     map: Arc<DeviceMap>,
     image: Image,
     behaviour: Behaviour,
@@ -51,15 +52,16 @@ impl State for Scope<'_> {
 impl Device {
     pub fn new(unit: Unit, map: Arc<DeviceMap>) -> Result<Self> {
         let (image, behaviour) = (map.factory_image(), Behaviour::of(&map)?);
-        let (variables, outdated) = Default::default();
+
         let mut device = Self {
             unit,
             is_unplugged: false,
+            serial: format!("SIM{:06}", unit.0),
             map: Arc::clone(&map),
             image,
             behaviour,
-            variables,
-            outdated,
+            variables: Variables::new(),
+            outdated: BTreeSet::new(),
             minute: 0,
             clock_was_set: false,
         };
@@ -101,7 +103,7 @@ impl Device {
     }
 
     fn take_from_registers(&mut self, point: &Point) {
-        let reading = self.map.read(point, &self.image);
+        let reading = self.map.decode(point, &self.image);
         let number = match reading.quality {
             Quality::NoSensor => NO_SENSOR,
             Quality::SensorFailed => SENSOR_FAILED,
@@ -114,7 +116,7 @@ impl Device {
     }
 
     fn make_registers(&mut self, point: &Point) {
-        let Some(scaling) = point.scaling(self.image.order, &self.map.lookup(&self.image)) else { return };
+        let Some(scaling) = point.scaling(self.image.order, &self.map.numbers(&self.image)) else { return };
         let number = self.variables.get(&point.key).copied().unwrap_or_default();
         let quality = if number == NO_SENSOR { Quality::NoSensor } else { Quality::SensorFailed };
         let _ = self.image.edit(point, |words| {
@@ -191,7 +193,7 @@ impl Device {
         let mut after = self.image.clone();
         after.store(block, words);
         let is_refused = |point: &&Point| {
-            let (old, new) = (map.read(point, &self.image), map.read(point, &after));
+            let (old, new) = (map.decode(point, &self.image), map.decode(point, &after));
             (new.quality == Quality::OutOfRange && new.value != old.value) || (point.spec.only_on && !new.is_on())
         };
         if touched.iter().any(is_refused) {
@@ -217,7 +219,7 @@ impl Device {
         let text = |field: &IdentityField| match field {
             IdentityField::Maker => "panelwright simulator".to_owned(),
             IdentityField::Model => self.map.models.first().unwrap_or(&self.map.id).clone(),
-            IdentityField::Serial | IdentityField::ModuleSerial => format!("SIM{:06}", self.unit.0),
+            IdentityField::Serial | IdentityField::ModuleSerial => self.serial.clone(),
             IdentityField::Firmware | IdentityField::ModuleFirmware => "01.00".to_owned(),
         };
         let texts = spec.fields.iter().flat_map(|field| text(field).into_bytes().into_iter().chain([0]));

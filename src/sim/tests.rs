@@ -13,7 +13,11 @@ impl Plant {
 fn the_demo_starts_healthy() {
     let mut plant = Plant::demo().unwrap();
     for (unit, id, _) in demo_devices() {
-        assert!(map(id).active_alarms(plant.device(unit).unwrap().registers()).is_empty(), "{id}");
+        let (map, registers) = (map(id), plant.device(unit).unwrap().registers());
+        assert!(
+            map.points.iter().all(|point| point.spec.alarm.is_none() || !map.read(point, registers).is_on()),
+            "{id}"
+        );
     }
 }
 

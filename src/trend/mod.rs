@@ -12,7 +12,7 @@ pub use column::Summary;
 pub use recorder::Recorder;
 pub use spelling::DateOrder;
 
-use crate::map::{DeviceMap, Image, Kind, Point};
+use crate::map::{Kind, Point, Reading};
 use crate::modbus::Unit;
 use crate::text::Text;
 use crate::time::Seconds;
@@ -32,6 +32,8 @@ pub struct Source {
     pub key: String,
     /// The map's unit for it when the series began.
     pub unit: Option<String>,
+    /// Its unit follows another point, which could not be read when the series began. The first value settles it.
+    pub awaits_unit: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -48,8 +50,8 @@ pub struct SeriesInfo {
 }
 
 impl SeriesInfo {
-    pub fn of(link_name: Option<&str>, unit: Unit, map: &DeviceMap, point: &Point, image: &Image) -> Self {
-        let scaling = map.read(point, image).scaling;
+    pub fn of(link_name: Option<&str>, unit: Unit, reading: &Reading, limits: &[(&Point, f64)]) -> Self {
+        let Reading { point, scaling, .. } = reading;
         let mut states: BTreeMap<i64, String> =
             point.spec.choices.iter().map(|(number, label)| (*number, label.to_string())).collect();
         if point.kind == Kind::Flag && states.is_empty() {
@@ -61,11 +63,7 @@ impl SeriesInfo {
             unit: scaling.unit.map(str::to_owned),
             decimals: (!point.kind.is_float()).then(|| scaling.decimals()),
             states: if point.is_state() { states } else { BTreeMap::new() },
-            limits: map
-                .limits(point, image)
-                .into_iter()
-                .map(|(limit, value)| (limit.label.to_string(), value))
-                .collect(),
+            limits: limits.iter().map(|(limit, value)| (limit.label.to_string(), *value)).collect(),
         }
     }
 

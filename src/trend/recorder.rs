@@ -7,6 +7,9 @@ use crate::text::Text;
 use crate::time::{self, Clock, Seconds};
 use std::path::Path;
 
+/// A value that is believed, with its unit.
+pub type Sample = (f64, Option<String>);
+
 /// Calendar time that never runs backwards.
 #[derive(Default)]
 pub(super) struct Timeline {
@@ -66,14 +69,30 @@ impl Recorder {
     }
 
     /// Takes one poll cycle of a link, and says whether that changed what is on screen.
-    pub fn sample(&mut self, link: u32, value: &dyn Fn(&Source) -> Option<f64>) -> bool {
+    pub fn sample(&mut self, link: u32, reading_of: &dyn Fn(&Source) -> Option<Sample>) -> bool {
         let track = self.trend.track_of(link);
         let is_on_link = |series: &&super::Series| Some(series.track) == track;
         if !self.trend.series.iter().any(|series| is_on_link(&series)) {
             return false;
         }
-        let value_of = |series| Some(series).filter(is_on_link).and_then(|series| value(series.source.as_ref()?));
-        let values: Vec<f64> = self.trend.series.iter().map(|series| value_of(series).unwrap_or(f64::NAN)).collect();
+        let (mut values, mut news) = (vec![f64::NAN; self.trend.series.len()], Vec::new());
+        for (series, value) in
+            self.trend.series.iter_mut().zip(&mut values).filter(|(series, _)| Some(series.track) == track)
+        {
+            let Some(source) = &mut series.source else { continue };
+            let Some((number, unit)) = reading_of(source) else { continue };
+            if std::mem::take(&mut source.awaits_unit) {
+                news.extend(
+                    unit.as_ref().map(|unit| say!("{column} is in {unit}.", column = series.info.column, unit)),
+                );
+                (source.unit, series.info.unit) = (unit.clone(), unit.clone());
+            }
+            // A thermostat switched to °F must not go on filling a column headed °C.
+            if unit == source.unit {
+                *value = number;
+            }
+        }
+        news.into_iter().for_each(|text| self.note(EventKind::Link, "", text));
         let time = self.now();
         self.trend.push(link, time, &values);
         if let Some(recording) = &self.recording {

@@ -115,7 +115,11 @@ impl Sheet {
         let (mut record, mut example, mut first_date) = (StringRecord::new(), None, None);
         while self.next(&mut record, path)? {
             let text = record.get(self.first).unwrap_or_default();
-            let Some((a, b)) = spelling::day_and_month(text) else { break };
+            let Some((a, b)) = spelling::day_and_month(text) else {
+                let is_remark = !text.trim_start().starts_with(|c: char| c.is_ascii_digit() || c == '\'')
+                    || spelling::parse_time(text, DateOrder::DayFirst, 0.0).is_none();
+                if is_remark { continue } else { break }
+            };
             let (first_a, first_b) = *first_date.get_or_insert((a, b));
             if a > 12 || (b <= 12 && a != first_a) {
                 return Ok(Ok(DateOrder::DayFirst));

@@ -27,7 +27,8 @@ pub fn day_and_month(text: &str) -> Option<(u8, u8)> {
     let runs = digit_runs(&text);
     let [first, second, _, _, _, ..] = runs[..] else { return None };
     // With full stops it is the day that comes first, everywhere.
-    let is_open = first.len() <= 2 && month_name(&text).is_none() && !text.trim_start()[first.len()..].starts_with('.');
+    let after_first = text.trim_start().trim_start_matches('\'').strip_prefix(first)?;
+    let is_open = first.len() <= 2 && month_name(&text).is_none() && !after_first.starts_with('.');
     is_open.then(|| Some((first.parse().ok()?, second.parse().ok()?)))?
 }
 

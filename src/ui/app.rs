@@ -1,22 +1,25 @@
 //! The window as a whole: what it starts with, how a frame is put together, and how it is left.
 
-use super::dialogs::{self, Dialog, Pick};
+use super::dialogs::{self, Dialog, Picker};
 use super::dock::Dock;
-use super::env::{Departure, Env};
-use super::pages::{Page, Pages};
+use super::env::{Action, Env};
+use super::messages::Messages;
+use super::opening::{self, Opened};
+use super::page::{Departure, Page};
+use super::pages::Pages;
+use super::pick::Pick;
 use super::preferences::Preferences;
-use super::session::Session;
 use super::shell;
 use super::theme::{self, GAP, Tone, palette};
 use super::widgets::finished;
-use crate::catalog;
-use crate::failure::Result;
-use crate::files::{self, Home, MEGABYTE, ron::Outline};
-use crate::site::{Site, View};
+use crate::files::{self, Home};
+use crate::interrupt;
+use crate::job::{Command, Focus, Job, News, Origin};
+use crate::site::View;
 use crate::sync::Pending;
 use crate::text::Text;
 use crate::time::millis;
-use crate::worker::Hub;
+use egui::ViewportCommand;
 use std::path::PathBuf;
 
 #[derive(Clone)]
@@ -28,47 +31,21 @@ pub struct Launch {
     pub earlier_crash: Option<PathBuf>,
 }
 
-/// What a file turned out to be.
-enum Opened {
-    Site(PathBuf),
-    Set(PathBuf),
-    Recording(PathBuf),
-    List(PathBuf),
-    MapAdded(Text),
-}
-
-/// Tells our kinds of file apart by what they hold.
-fn recognise(home: &Home, path: PathBuf) -> Result<Opened> {
-    if !files::has_extension(&path, "ron") {
-        return Ok(if crate::trend::reopen::is_recording(&path) {
-            Opened::Recording(path)
-        } else {
-            Opened::List(path)
-        });
-    }
-    let outline = Outline::of(&files::read_text(&path, 16 * MEGABYTE)?);
-    if outline.has("values") || outline.has("map") {
-        Ok(Opened::Set(path))
-    } else if outline.has("id") || outline.has("groups") {
-        let map = catalog::Catalog::read(home).add(home, catalog::read_source(&path)?)?;
-        Ok(Opened::MapAdded(say!(
-            "The map {name} was added. Choose it as the model when you add a device.",
-            name = map.name
-        )))
-    } else {
-        Ok(Opened::Site(path))
-    }
-}
-
 pub struct App {
-    pub(super) env: Env,
+    pub(super) job: Job,
+    preferences: Preferences,
+    saved_preferences: Preferences,
     page: Page,
     pages: Pages,
     dock: Dock,
-    saved_preferences: Preferences,
+    dialog: Option<Dialog>,
+    picker: Picker,
+    picked: Option<(Pick, PathBuf)>,
+    messages: Messages,
     opening: Option<Pending<Opened>>,
-    /// A departure that waits for the user's word.
+    /// A departure that waits for a write to end, or for the user's word.
     held: Option<Departure>,
+    is_asking: bool,
     may_close: bool,
 }
 
@@ -78,18 +55,22 @@ impl App {
         let preferences = Preferences::load(&launch.home);
         preferences.apply(context);
         let waker = context.clone();
-        // The delay gathers changes, which keeps the window under 30 frames a second.
-        let hub = Hub::new(launch.home, move || waker.request_repaint_after(millis(60)));
         let last_site = preferences.open_site.clone().filter(|path| path.exists());
-        let (env, (pages, dock)) = (Env::new(Session::new(hub), preferences.clone()), Default::default());
         let mut app = Self {
-            env,
+            // The delay gathers changes, which keeps the window under 30 frames a second.
+            job: Job::for_window(launch.home, move || waker.request_repaint_after(millis(60))),
+            saved_preferences: preferences.clone(),
+            preferences,
             page: Page::Home,
-            pages,
-            dock,
-            saved_preferences: preferences,
+            pages: Pages::default(),
+            dock: Dock::default(),
+            dialog: None,
+            picker: Picker::default(),
+            picked: None,
+            messages: Messages::default(),
             opening: None,
             held: None,
+            is_asking: false,
             may_close: false,
         };
         match (launch.demo, last_site) {
@@ -101,7 +82,7 @@ impl App {
             app.open(file);
         }
         if let Some(log) = launch.earlier_crash {
-            app.env.messages.tell(
+            app.messages.tell(
                 Tone::Warning,
                 say!(
                     "panelwright crashed last time. Your site was kept. Attach {log} when you report it.",
@@ -112,153 +93,255 @@ impl App {
         app
     }
 
-    fn open(&mut self, path: PathBuf) {
-        let home = self.env.session.hub.home.clone();
-        self.opening = Some(Pending::spawn("open", move |_| recognise(&home, path)));
+    /// This runs while the window is minimised too, so every guard is here.
+    pub(super) fn work(&mut self, context: &egui::Context) {
+        self.notice_closing(context);
+        self.let_pages_work(context);
+        self.let_job_work();
+        self.advance_departure(context);
+        self.keep_preferences(context);
     }
 
-    fn take_files(&mut self, context: &egui::Context) {
+    fn open(&mut self, path: PathBuf) {
+        let home = self.job.hub().home.clone();
+        self.opening = Some(Pending::spawn("open", move |_| opening::recognise(&home, path)));
+    }
+
+    fn command(&mut self, command: Command) {
+        if let Err(failure) = self.job.apply(command) {
+            self.messages.fail(&failure);
+        }
+    }
+
+    fn carry_out(&mut self, context: &egui::Context, actions: Vec<Action>) {
+        for action in actions {
+            match action {
+                Action::Job(command) => self.command(*command),
+                Action::Depart(departure) if departure == Departure::ToPage(self.page) => {}
+                Action::Depart(departure) => self.held = Some(departure),
+                Action::Open(kind) => self.dialog = Dialog::open(kind, &self.job),
+                Action::AskForFile(pick, name) => self.picker.ask(pick, &name),
+                Action::Tell(tone, text) => self.messages.tell(tone, text),
+                Action::Prefer(preferences) => self.preferences = preferences,
+                Action::ShowTrend => self.dock.show_trend(),
+            }
+            context.request_repaint();
+        }
+    }
+
+    fn take_dropped_file(&mut self, context: &egui::Context) {
         let dropped = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
-        let is_free = !self.env.writes.is_open() && self.env.dialog.is_none();
-        let dropped = dropped.and_then(|path| self.env.picker.take_dropped(path)).filter(|_| is_free);
-        if let Some(path) = dropped.or_else(|| self.env.picker.take(Pick::OpenAnything)) {
+        let is_free = self.job.write_flow().is_none() && self.dialog.is_none();
+        if let Some(path) = dropped.and_then(|path| self.picker.take_dropped(path)).filter(|_| is_free) {
             self.open(path);
         }
-        if let Some(path) = self.env.picker.take(Pick::SaveSite) {
-            self.env.session.path = Some(path.clone());
-            self.env.session.save();
-            self.env.preferences.remember_site(path);
+    }
+
+    fn take_picked_file(&mut self, pick: Pick, path: PathBuf) {
+        self.preferences.last_folder = Some(files::folder_of(&path).to_owned());
+        match pick {
+            Pick::OpenAnything => self.open(path),
+            Pick::SaveSite => self.command(Command::SaveSiteAs(path)),
+            _ => self.picked = Some((pick, path)),
         }
-        match finished(context, &mut self.opening).and_then(|opened| self.env.check(opened)) {
-            Some(Opened::Site(path)) => self.env.departure = Some(Departure::ToSite(path)),
-            Some(Opened::Set(path)) => self.pages.open_set(&mut self.env, self.page, path),
+    }
+
+    /// What the pages and the opening of a file do, whether or not anything is drawn.
+    fn let_pages_work(&mut self, context: &egui::Context) {
+        let mut env = Env::new(&self.job, &self.preferences, None);
+        match finished(context, &mut self.opening).and_then(|opened| env.check(opened)) {
+            Some(Opened::Site(path)) => env.depart(Departure::ToSite(path)),
+            Some(Opened::Set(path)) => self.pages.open_set(&mut env, self.page, path),
             Some(Opened::Recording(path)) => self.dock.open_recording(path),
-            Some(Opened::List(path)) => self.pages.open_list(&mut self.env, path),
-            Some(Opened::MapAdded(news)) => self.env.messages.tell(Tone::Good, news),
+            Some(Opened::List(path)) => self.pages.open_list(&mut env, path),
+            Some(Opened::MapAdded(news)) => env.tell(Tone::Good, news),
             None => {}
         }
+        self.pages.work(context, &mut env);
+        let actions = env.into_actions();
+        self.carry_out(context, actions);
     }
 
-    /// What the user should know before this departure.
-    fn concerns(&self, departure: &Departure) -> Vec<String> {
-        let mut concerns: Vec<String> = self.pages.unsaved_work(self.page).into_iter().collect();
-        if !matches!(departure, Departure::ToPage(_)) {
-            let session = &self.env.session;
-            concerns.extend(session.is_recording().then(|| tr!("A recording is running, and will stop.").to_owned()));
-            concerns.extend(self.pages.is_saving().then(|| tr!("A set or a report is still being saved.").to_owned()));
-            concerns.extend(session.save_trouble().map(|trouble| trouble.to_string()));
-            concerns.extend(super::pages::left_unsafe(session));
+    fn let_job_work(&mut self) {
+        let site = self.job.site();
+        if self.page.device().is_some_and(|id| site.device(id).is_none()) {
+            self.page = Page::Home;
+            self.pages.forget_device();
         }
-        concerns
+        if !site.links.is_empty() {
+            let device = site.devices().position(|(_, device)| Some(device.id) == self.page.device());
+            self.command(Command::RememberView(View {
+                device,
+                page: self.page.name().into(),
+                dock: self.dock.name().into(),
+            }));
+        }
+        // Leaving the site ends its tests, which puts their outputs back.
+        let (page, is_leaving) = (self.page, self.held.as_ref().is_some_and(Departure::leaves_the_site));
+        self.job.work(&|device| match page.focus(device) {
+            Focus::Tests if is_leaving => Focus::Nothing,
+            focus => focus,
+        });
+        for news in self.job.take_news() {
+            match news {
+                News::Done(text) => self.messages.tell(Tone::Good, text),
+                News::Warning(text) => self.messages.tell(Tone::Warning, text),
+                News::Written(Origin::Form, device, account) => {
+                    self.job.view(device).iter().for_each(|view| self.pages.form_was_written(view, &account));
+                }
+                News::Written(..) => {}
+            }
+        }
     }
 
-    fn handle_departure(&mut self, context: &egui::Context) {
-        if context.input(|input| input.viewport().close_requested()) && !self.may_close {
-            context.send_viewport_cmd(egui::ViewportCommand::CancelClose);
-            self.env.departure = Some(Departure::Exit);
+    fn keep_preferences(&mut self, context: &egui::Context) {
+        if let Some(path) = self.job.path().filter(|path| self.preferences.open_site.as_deref() != Some(path)) {
+            self.preferences.remember_site(path.to_owned());
         }
-        // A write is never cut off half way.
-        let is_real =
-            |departure: &Departure| *departure != Departure::ToPage(self.page) && !self.env.writes.is_writing();
-        self.held = self.env.departure.take().filter(is_real).or(self.held.take());
+        if self.preferences != self.saved_preferences {
+            self.saved_preferences = self.preferences.clone();
+            self.preferences.apply(context);
+            let (preferences, home) = (self.preferences.clone(), self.job.hub().home.clone());
+            self.job.save_too("preferences", move || preferences.save(&home));
+            context.request_repaint();
+        }
+    }
+
+    /// The work that this departure would end or lose.
+    fn work_at_stake(&self, departure: &Departure) -> Vec<Text> {
+        let mut at_stake: Vec<Text> = self.pages.unsaved_work(self.page).into_iter().collect();
+        if departure.leaves_the_site() {
+            at_stake.extend(self.pages.is_saving().then(|| say!("A set or a report is still being saved.")));
+            at_stake.extend(self.job.unfinished_work());
+        }
+        at_stake
+    }
+
+    fn must_ask_before(&self, departure: &Departure) -> bool {
+        !self.work_at_stake(departure).is_empty()
+            || (departure.leaves_the_site() && !self.job.leaving_list().is_empty())
+    }
+
+    fn notice_closing(&mut self, context: &egui::Context) {
+        if self.may_close {
+            return;
+        }
+        if context.input(|input| input.viewport().close_requested()) {
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            (self.held, self.is_asking) = (Some(Departure::Exit), false);
+        }
+        if interrupt::has_come() {
+            self.job.wind_down();
+            self.held = Some(Departure::Exit);
+        }
+    }
+
+    fn advance_departure(&mut self, context: &egui::Context) {
         let Some(departure) = self.held.clone() else { return };
-        let concerns = self.concerns(&departure);
-        match if concerns.is_empty() { Some(true) } else { dialogs::leave_ui(context, &departure, &concerns) } {
+        if departure.leaves_the_site() && self.job.is_busy() {
+            // A write is never cut off half way.
+            self.is_asking = false;
+            context.request_repaint_after(millis(60));
+        } else if interrupt::has_come() {
+            self.print_leaving_list();
+            self.depart(context, departure);
+        } else if !self.must_ask_before(&departure) {
+            self.depart(context, departure);
+        } else if !std::mem::replace(&mut self.is_asking, true) && departure == Departure::Exit {
+            context.send_viewport_cmd(ViewportCommand::Minimized(false));
+            context.send_viewport_cmd(ViewportCommand::Focus);
+        }
+    }
+
+    /// The system is ending the program, so the terminal hears what the window can no longer ask.
+    fn print_leaving_list(&self) {
+        use std::io::Write;
+        for (title, standing) in self.job.leaving_list() {
+            for reason in standing.reasons() {
+                let _ = writeln!(std::io::stderr(), "{title}: {reason}");
+            }
+        }
+    }
+
+    fn leave_ui(&mut self, context: &egui::Context) {
+        let Some(departure) = self.held.clone().filter(|_| self.is_asking) else { return };
+        let devices = if departure.leaves_the_site() { self.job.leaving_list() } else { Vec::new() };
+        match dialogs::leave_ui(context, &departure, &self.work_at_stake(&departure), &devices) {
             Some(true) => self.depart(context, departure),
-            Some(false) => self.held = None,
+            Some(false) => (self.held, self.is_asking) = (None, false),
             None => {}
         }
     }
 
     fn depart(&mut self, context: &egui::Context, departure: Departure) {
-        self.held = None;
+        (self.held, self.is_asking) = (None, false);
         context.request_repaint();
-        let (site, path) = match departure {
+        match departure {
             Departure::ToPage(page) => {
-                self.pages.leave(&mut self.env, self.page);
+                self.pages.leave(self.page);
+                self.command(Command::Preview(None));
                 self.page = page;
                 return self.dock.make_room();
             }
             Departure::Exit => {
                 self.may_close = true;
-                return context.send_viewport_cmd(egui::ViewportCommand::Close);
+                return context.send_viewport_cmd(ViewportCommand::Close);
             }
-            Departure::ToDemo => (Session::demo_site(), None),
+            Departure::ToDemo => self.job.start_demo(),
             Departure::ToNewSite => {
-                self.env.preferences.open_site = None;
-                (Site::default(), Some(Session::untitled_path(&self.env.session.hub.home)))
+                self.preferences.open_site = None;
+                self.job.start_new_site();
             }
             Departure::ToSite(path) => {
-                let path = std::path::absolute(&path).unwrap_or(path);
-                let opened = Site::load(&path).and_then(|site| self.env.session.claim(&path).map(|()| site));
-                let Some(site) = self.env.check(opened) else { return };
-                self.env.preferences.remember_site(path.clone());
-                (site, Some(path))
+                if let Err(failure) = self.job.open_site(&path) {
+                    return self.messages.fail(&failure);
+                }
             }
-        };
+        }
+        let site = self.job.site();
         let device = site.view.device.and_then(|index| site.devices().nth(index)).map(|(_, device)| device.id);
-        (self.page, self.dock, self.pages) =
-            (Page::named(&site.view.page, device), Dock::named(&site.view.dock), Pages::default());
-        self.env.report_pictures.clear();
-        self.env.session.replace_site(site, path);
-    }
-
-    /// Everything that follows from this frame's changes.
-    fn settle(&mut self, context: &egui::Context) {
-        for (origin, device, account) in self.env.writes.take_finished() {
-            if let Some(reach) = account.as_ref().and_then(|account| account.moved_to.as_ref()) {
-                self.env.session.follow(device, reach);
-            }
-            self.pages.write_finished(&mut self.env, &origin, device, account.as_ref());
-        }
-        self.pages.work(context, &mut self.env, self.page);
-        let Env { session, preferences, .. } = &mut self.env;
-        if self.page.device().is_some_and(|id| session.site.device(id).is_none()) {
-            self.page = Page::Home;
-            self.pages.forget_device();
-        }
-        if !session.site.links.is_empty() {
-            let device = session.site.devices().position(|(_, device)| Some(device.id) == self.page.device());
-            session.site.view = View { device, page: self.page.name().into(), dock: self.dock.name().into() };
-        }
-        session.reconcile(|device| self.page.focus(device));
-        if let Some(path) = session.path.clone().filter(|_| session.save_if_changed()) {
-            preferences.remember_site(path);
-        }
-        if *preferences != self.saved_preferences {
-            self.saved_preferences = preferences.clone();
-            preferences.apply(context);
-            session.save_preferences(preferences.clone());
-            context.request_repaint();
-        }
+        (self.page, self.dock) = (Page::named(&site.view.page, device), Dock::named(&site.view.dock));
+        (self.pages, self.dialog) = (Pages::default(), None);
     }
 }
 
 impl eframe::App for App {
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        self.work(context);
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let context = ui.ctx().clone();
-        self.take_files(&context);
-        let has_site = !self.env.session.site.links.is_empty();
-        shell::top_bar_ui(ui, &mut self.env, self.page);
+        self.take_dropped_file(&context);
+        let mut env = Env::new(&self.job, &self.preferences, self.picked.take());
+        let has_site = !self.job.site().links.is_empty();
+        shell::top_bar_ui(ui, &mut env, self.page);
         if has_site {
-            shell::status_bar_ui(ui, &self.env.session);
+            shell::status_bar_ui(ui, &self.job);
         }
         if has_site || self.page != Page::Home {
-            shell::sidebar_ui(ui, &mut self.env, self.page);
+            shell::sidebar_ui(ui, &mut env, self.page);
         }
         if has_site || self.dock.has_recording_open() {
-            self.dock.ui(ui, &mut self.env);
+            self.dock.ui(ui, &mut env);
         }
         let frame = egui::Frame::new().fill(palette(ui).page).inner_margin(egui::vec2(GAP + 4.0, GAP));
         if ui.available_height() > 60.0 {
-            egui::CentralPanel::default().frame(frame).show(ui, |ui| self.pages.ui(ui, &mut self.env, self.page));
+            egui::CentralPanel::default().frame(frame).show(ui, |ui| self.pages.ui(ui, &mut env, self.page));
         }
-        let env = &mut self.env;
-        Dialog::ui(&context, env);
-        env.picker.ui(&context, &mut env.preferences);
-        env.writes.ui(&context, &env.session, &mut env.messages);
-        self.handle_departure(&context);
-        self.env.messages.ui(&context);
-        self.settle(&context);
+        self.dialog.take_if(|dialog| dialog.ui(&context, &mut env));
+        let picked = self.picker.ui(&context, &self.preferences);
+        dialogs::write_ui(&context, &mut env);
+        let actions = env.into_actions();
+        self.carry_out(&context, actions);
+        if let Some((pick, path)) = picked {
+            self.take_picked_file(pick, path);
+        }
+        if matches!(self.held, Some(Departure::ToPage(_))) {
+            self.advance_departure(&context);
+            self.let_job_work();
+        }
+        self.leave_ui(&context);
+        self.messages.ui(&context);
     }
 }

@@ -12,7 +12,7 @@ use egui::{RichText, Ui};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What the form edits: a device, or a set with no device.
-pub trait Subject {
+pub trait Holder {
     fn map(&self) -> &DeviceMap;
     fn reading<'a>(&'a self, point: &'a Point) -> Reading<'a>;
     fn label(&self, point: &Point) -> String;
@@ -31,7 +31,7 @@ pub struct Form {
 
 /// What the drafts come to.
 #[derive(Default)]
-pub struct Verdict {
+pub struct Review {
     pub wishes: Wishes,
     /// The settings to take out of a set.
     pub left_out: Vec<PointId>,
@@ -39,7 +39,7 @@ pub struct Verdict {
     broken_rules: Vec<Rule>,
 }
 
-impl Verdict {
+impl Review {
     pub fn change_count(&self) -> usize {
         self.wishes.len() + self.left_out.len() + self.mistakes.len()
     }
@@ -76,28 +76,29 @@ impl Form {
     }
 
     /// A point's number once the drafts are written.
-    fn number_after(&self, subject: &dyn Subject, key: &str) -> Option<f64> {
-        let point = subject.map().point(key)?;
-        self.drafts.get(key).map_or_else(|| subject.reading(point).number(), |draft| point.parse(draft).ok()?.number())
+    fn number_after(&self, holder: &dyn Holder, key: &str) -> Option<f64> {
+        let point = holder.map().point(key)?;
+        self.drafts.get(key).map_or_else(|| holder.reading(point).number(), |draft| point.parse(draft).ok()?.number())
     }
 
-    pub fn judge(&self, subject: &dyn Subject) -> Verdict {
-        let (map, mut verdict) = (subject.map(), Verdict::default());
-        let lookup = |key: &str| self.number_after(subject, key);
+    pub fn review(&self, holder: &dyn Holder) -> Review {
+        let (map, mut review) = (holder.map(), Review::default());
+        let lookup = |key: &str| self.number_after(holder, key);
         for (point, draft) in self.drafts.iter().filter_map(|(key, draft)| Some((map.point(key)?, draft))) {
-            let present = subject.reading(point).value;
+            let present = holder.reading(point).value;
             let is_rescaled = map.scalers(point).any(|scaler| self.drafts.contains_key(&map[scaler].key));
-            match point.accept(draft, &lookup) {
-                _ if draft.trim().is_empty() && subject.is_set() => verdict.left_out.extend(present.map(|_| point.id)),
+            let writable = if holder.is_set() { Ok(()) } else { point.require_writable() };
+            match writable.and_then(|()| point.accept(draft, &lookup)) {
+                _ if draft.trim().is_empty() && holder.is_set() => review.left_out.extend(present.map(|_| point.id)),
                 _ if point.parse(draft).ok() == present && present.is_some() && !is_rescaled => {}
-                Ok(value) => drop(verdict.wishes.insert(point.id, value)),
-                Err(mistake) => drop(verdict.mistakes.insert(point.key.clone(), mistake)),
+                Ok(value) => _ = review.wishes.insert(point.id, value),
+                Err(mistake) => _ = review.mistakes.insert(point.key.clone(), mistake),
             }
         }
-        let is_touched = |rule: &&Rule| verdict.wishes.keys().any(|id| rule.touches(&map[*id].key));
-        verdict.broken_rules =
+        let is_touched = |rule: &&Rule| review.wishes.keys().any(|id| rule.touches(&map[*id].key));
+        review.broken_rules =
             map.rules.iter().filter(is_touched).filter(|rule| rule.is_broken(&lookup)).cloned().collect();
-        verdict
+        review
     }
 
     pub fn filter_ui(&mut self, ui: &mut Ui) {
@@ -105,8 +106,8 @@ impl Form {
         ui.checkbox(&mut self.only_changed, tr!("Only edited"));
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, subject: &dyn Subject, verdict: &Verdict) {
-        let (map, needle) = (subject.map(), self.search.trim().to_lowercase());
+    pub fn ui(&mut self, ui: &mut Ui, holder: &dyn Holder, review: &Review) {
+        let (map, needle) = (holder.map(), self.search.trim().to_lowercase());
         let is_edited = |point: &Point| with_enable(map, point).any(|point| self.drafts.contains_key(&point.key));
         let mut groups = Vec::new();
         for group in &map.groups {
@@ -114,7 +115,7 @@ impl Form {
                 group.title.mentions(&needle)
                     || point.label.mentions(&needle)
                     || point.key.contains(&needle)
-                    || subject.label(point).to_lowercase().contains(&needle)
+                    || holder.label(point).to_lowercase().contains(&needle)
             };
             let rows =
                 group.points.iter().map(|id| &map[*id]).filter(|point| point.role.is_stored() && !point.is_enable);
@@ -147,7 +148,7 @@ impl Form {
                         cell(ui, EDITOR, |_| {});
                         text_cell(ui, widths.1, small(tr!("Allowed")));
                         right_cell(ui, PRESENT, |ui| {
-                            clipped(ui, small(if subject.is_set() { tr!("In the set") } else { tr!("On the device") }))
+                            clipped(ui, small(if holder.is_set() { tr!("In the set") } else { tr!("On the device") }))
                         });
                         right_cell(ui, FACTORY, |ui| clipped(ui, small(tr!("Factory"))));
                     });
@@ -156,8 +157,8 @@ impl Form {
                         ui.scope_builder(
                             egui::UiBuilder::new().scope_id(egui::Id::unique(("setting", &point.key))),
                             |ui| {
-                                lazy_row(ui, |ui| self.row_ui(ui, subject, point, verdict, widths));
-                                objections_ui(ui, map, point, verdict);
+                                lazy_row(ui, |ui| self.row_ui(ui, holder, point, review, widths));
+                                objections_ui(ui, map, point, review);
                             },
                         );
                     }
@@ -169,15 +170,15 @@ impl Form {
     fn row_ui(
         &mut self,
         ui: &mut Ui,
-        subject: &dyn Subject,
+        holder: &dyn Holder,
         point: &Point,
-        verdict: &Verdict,
+        review: &Review,
         (label_width, allowed_width): (f32, f32),
     ) {
-        let (map, reading, label) = (subject.map(), subject.reading(point), subject.label(point));
-        let enable = map.enable_of(point).map(|enable| subject.reading(enable));
+        let (map, reading, label) = (holder.map(), holder.reading(point), holder.label(point));
+        let enable = map.enable_of(point).map(|enable| holder.reading(enable));
         let is_changed = with_enable(map, point)
-            .any(|point| verdict.wishes.contains_key(&point.id) || verdict.left_out.contains(&point.id));
+            .any(|point| review.wishes.contains_key(&point.id) || review.left_out.contains(&point.id));
         cell(ui, label_width, |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             let text = if is_changed {
@@ -197,11 +198,11 @@ impl Form {
         });
         cell(ui, EDITOR, |ui| {
             if let Some(enable) = &enable {
-                self.flag_ui(ui, enable, &subject.label(enable.point), false);
+                self.flag_ui(ui, enable, &holder.label(enable.point), false);
             }
-            self.editor_ui(ui, subject, &reading, &label, verdict.mistakes.contains_key(&point.key));
+            self.editor_ui(ui, holder, &reading, &label, review.mistakes.contains_key(&point.key));
         });
-        text_cell(ui, allowed_width, small(self.guidance(subject, &reading, verdict)));
+        text_cell(ui, allowed_width, small(self.guidance(holder, &reading, review)));
 
         let with_switch = |text: String, switch: Option<&Value>| {
             if switch == Some(&Value::Flag(false)) { tr!("{text} (off)", text) } else { text }
@@ -217,17 +218,17 @@ impl Form {
     }
 
     /// What a percentage comes to, and what is allowed.
-    fn guidance(&self, subject: &dyn Subject, reading: &Reading, verdict: &Verdict) -> String {
-        let (point, lookup) = (reading.point, |key: &str| self.number_after(subject, key));
+    fn guidance(&self, holder: &dyn Holder, reading: &Reading, review: &Review) -> String {
+        let (point, lookup) = (reading.point, |key: &str| self.number_after(holder, key));
         let mut scaling = point.possible_scalings(&lookup).first().copied().unwrap_or(reading.scaling);
         scaling.unit = scaling.unit.or(reading.scaling.unit);
-        let value = verdict
+        let value = review
             .wishes
             .get(&point.id)
             .or(reading.value.as_ref())
-            .filter(|_| !verdict.mistakes.contains_key(&point.key));
+            .filter(|_| !review.mistakes.contains_key(&point.key));
         let meaning = value.and_then(|value| {
-            subject.map().meaning(point, value, &lookup).map(|(amount, unit)| format!("{value} % = {amount} {unit}"))
+            holder.map().meaning(point, value, &lookup).map(|(amount, unit)| format!("{value} % = {amount} {unit}"))
         });
         let allowed = match point.kind.registers() > 1
             && point.is_numeric()
@@ -241,9 +242,9 @@ impl Form {
         [meaning, allowed].into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }
 
-    fn editor_ui(&mut self, ui: &mut Ui, subject: &dyn Subject, reading: &Reading, label: &str, is_wrong: bool) {
+    fn editor_ui(&mut self, ui: &mut Ui, holder: &dyn Holder, reading: &Reading, label: &str, is_wrong: bool) {
         let point = reading.point;
-        if point.kind == Kind::Flag && point.spec.choices.is_empty() && !subject.is_set() {
+        if point.kind == Kind::Flag && point.spec.choices.is_empty() && !holder.is_set() {
             return self.flag_ui(ui, reading, label, true);
         }
         let present = reading.value.as_ref().map(Value::to_string).unwrap_or_default();
@@ -258,13 +259,13 @@ impl Form {
                 options = vec![(stored(0), tr!("Off").into()), (stored(1), tr!("On").into())];
             }
             options.extend((reading.quality == Quality::OutOfRange).then(|| (present.clone(), present.clone())));
-            options.extend(subject.is_set().then(|| (String::new(), tr!("Not in the set").into())));
+            options.extend(holder.is_set().then(|| (String::new(), tr!("Not in the set").into())));
             choose(ui, label, ui.available_width(), &mut typed, options)
         } else {
             let is_hidden = point.spec.secret && !self.revealed.contains(&point.key);
             let (width, hint) = (
                 rest(ui, if is_hidden { 60.0 } else { 0.0 }),
-                if subject.is_set() { tr!("Not in the set") } else { "" },
+                if holder.is_set() { tr!("Not in the set") } else { "" },
             );
             let field = ui
                 .add(text_edit(&mut typed, width).password(is_hidden).hint_text(widgets::placeholder(hint)))
@@ -308,12 +309,11 @@ impl Form {
     }
 }
 
-fn objections_ui(ui: &mut Ui, map: &DeviceMap, point: &Point, verdict: &Verdict) {
-    let changed = with_enable(map, point).filter(|point| verdict.wishes.contains_key(&point.id));
-    let rules = verdict.broken_rules.iter().filter(|rule| changed.clone().any(|point| rule.touches(&point.key)));
+fn objections_ui(ui: &mut Ui, map: &DeviceMap, point: &Point, review: &Review) {
+    let changed = with_enable(map, point).filter(|point| review.wishes.contains_key(&point.id));
+    let rules = review.broken_rules.iter().filter(|rule| changed.clone().any(|point| rule.touches(&point.key)));
     let rules = rules.map(|rule| (if rule.blocks { Tone::Alarm } else { Tone::Warning }, &rule.say));
-    for (tone, text) in verdict.mistakes.get(&point.key).map(|mistake| (Tone::Alarm, mistake)).into_iter().chain(rules)
-    {
+    for (tone, text) in review.mistakes.get(&point.key).map(|mistake| (Tone::Alarm, mistake)).into_iter().chain(rules) {
         widgets::banner(ui, tone, text);
     }
 }

@@ -1,15 +1,21 @@
 //! The window. It shows state and sends requests; it never waits for a link.
 
 mod app;
+mod compare;
 mod crash_log;
+mod device_header;
 mod dialogs;
 mod dock;
 mod env;
 mod form;
 mod link_form;
+mod menu;
+mod messages;
+mod opening;
+mod page;
 mod pages;
+mod pick;
 mod preferences;
-mod session;
 mod shell;
 mod theme;
 mod widgets;
@@ -81,6 +87,8 @@ fn open(launch: Launch, renderer: Renderer, has_opened: Arc<AtomicBool>) -> efra
         options,
         Box::new(move |creation| {
             has_opened.store(true, Ordering::SeqCst);
+            let waker = creation.egui_ctx.clone();
+            crate::interrupt::catch(move || waker.request_repaint());
             Ok(Box::new(App::new(&creation.egui_ctx, launch)))
         }),
     )

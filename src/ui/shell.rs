@@ -1,74 +1,26 @@
 //! What surrounds every page: the top bar, the list of devices and the status bar.
 
-use super::dialogs::{Dialog, Pick};
-use super::env::{Departure, Env};
-use super::pages::{Page, Tab};
-use super::session::{DeviceView, Session, Standing};
+use super::env::{Action, DialogKind, Env};
+use super::menu::MenuItem;
+use super::page::{Page, Tab};
 use super::theme::{GAP, RADIUS, Tone, palette};
-use super::widgets::{self, clipped, icon_button, rest, right_cell, small, text_cell, toned, weak};
+use super::widgets::{
+    self, bar_frame, clipped, icon_button, rest, right_cell, small, standing_text, text_cell, toned, weak,
+};
+use crate::job::{Command, Job, Readiness};
 use crate::site::{SiteDevice, SiteLink};
 use crate::text::Language;
-use crate::worker::Presence;
 use crate::{files, time};
-use egui::{Button, Frame, Key, KeyboardShortcut, Modifiers, Panel, RichText, Sense, Ui, vec2};
-
-/// What the site menu and the keyboard can do from anywhere.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Command {
-    NewSite,
-    Open,
-    SaveSiteAs,
-    AddDevice,
-    Demo,
-}
-
-impl Command {
-    pub const ALL: [Self; 5] = [Self::NewSite, Self::Open, Self::SaveSiteAs, Self::AddDevice, Self::Demo];
-
-    fn label(self) -> &'static str {
-        match self {
-            Self::NewSite => tr!("New site"),
-            Self::Open => tr!("Open a file…"),
-            Self::SaveSiteAs => tr!("Save site as…"),
-            Self::AddDevice => tr!("Add a device…"),
-            Self::Demo => tr!("Try the demo"),
-        }
-    }
-
-    pub fn shortcut(self) -> Option<KeyboardShortcut> {
-        let key = match self {
-            Self::NewSite => Key::N,
-            Self::Open => Key::O,
-            Self::SaveSiteAs => Key::S,
-            Self::AddDevice => Key::D,
-            Self::Demo => return None,
-        };
-        Some(KeyboardShortcut::new(Modifiers::COMMAND, key))
-    }
-
-    pub fn run(self, env: &mut Env) {
-        match self {
-            Self::NewSite => env.departure = Some(Departure::ToNewSite),
-            Self::Open => env.picker.ask(Pick::OpenAnything, ""),
-            Self::SaveSiteAs => env.picker.ask(Pick::SaveSite, &env.session.site.name),
-            Self::AddDevice => env.dialog = Some(Dialog::add_device(&env.session)),
-            Self::Demo => env.departure = Some(Departure::ToDemo),
-        }
-    }
-}
-
-pub fn bar_frame(ui: &Ui, margin: egui::Vec2) -> Frame {
-    Frame::new().fill(palette(ui).surface).inner_margin(margin)
-}
+use egui::{Button, Frame, Panel, RichText, Sense, Ui, vec2};
 
 pub fn top_bar_ui(ui: &mut Ui, env: &mut Env, page: Page) {
     let has_dialog = ui.memory(|memory| memory.top_modal_layer().is_some());
-    for command in Command::ALL {
-        if command
+    for item in MenuItem::ALL {
+        if item
             .shortcut()
             .is_some_and(|shortcut| !has_dialog && ui.input_mut(|input| input.consume_shortcut(&shortcut)))
         {
-            command.run(env);
+            item.run(env);
         }
     }
     Panel::top("top bar").frame(bar_frame(ui, vec2(GAP, 6.0))).show(ui, |ui| {
@@ -85,14 +37,17 @@ pub fn top_bar_ui(ui: &mut Ui, env: &mut Env, page: Page) {
                 }
             }
             right_cell(ui, ui.available_width(), |ui| {
-                let site = &mut env.session.site;
+                let site = env.job.site();
                 let label = if site.read_only {
                     RichText::new(tr!("Read only")).color(palette(ui).warning)
                 } else {
                     tr!("Read only").into()
                 };
-                ui.checkbox(&mut site.read_only, label)
-                    .on_hover_text(tr!("While this is on, nothing can be written to any device."));
+                let mut read_only = site.read_only;
+                let switch = ui.checkbox(&mut read_only, label);
+                if switch.on_hover_text(tr!("While this is on, nothing can be written to any device.")).changed() {
+                    env.command(Command::SetReadOnly(read_only));
+                }
                 ui.add_space(GAP);
                 clipped(ui, weak(&site.name));
             });
@@ -101,14 +56,14 @@ pub fn top_bar_ui(ui: &mut Ui, env: &mut Env, page: Page) {
 }
 
 fn site_menu_ui(ui: &mut Ui, env: &mut Env) {
-    for command in Command::ALL {
-        let shortcut = command.shortcut().map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
-        if ui.add(Button::new(command.label()).shortcut_text(shortcut)).clicked() {
-            command.run(env);
+    for item in MenuItem::ALL {
+        let shortcut = item.shortcut().map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
+        if ui.add(Button::new(item.label()).shortcut_text(shortcut)).clicked() {
+            item.run(env);
         }
     }
     ui.separator();
-    if let Some(path) = &env.session.path {
+    if let Some(path) = env.job.path() {
         ui.label(small(tr!("Every change is saved at once to {file}", file = files::name_of(path))))
             .on_hover_text(path.display().to_string());
     }
@@ -116,7 +71,7 @@ fn site_menu_ui(ui: &mut Ui, env: &mut Env) {
 }
 
 fn view_menu_ui(ui: &mut Ui, env: &mut Env) {
-    let preferences = &mut env.preferences;
+    let mut preferences = env.preferences.clone();
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.label(small(tr!("Language")));
     ui.radio_value(&mut preferences.language, None, tr!("The system's language"));
@@ -131,7 +86,13 @@ fn view_menu_ui(ui: &mut Ui, env: &mut Env) {
     ui.separator();
     ui.label(small(tr!("Poll every")));
     for interval in [100, 250, 1000, 5000] {
-        ui.radio_value(&mut env.session.site.poll_interval_ms, interval, time::span_text(f64::from(interval) / 1000.0));
+        let is_chosen = env.job.site().poll_interval_ms == interval;
+        if ui.radio(is_chosen, time::span_text(f64::from(interval) / 1000.0)).clicked() {
+            env.command(Command::SetPollInterval(interval));
+        }
+    }
+    if preferences != *env.preferences {
+        env.act(Action::Prefer(preferences));
     }
 }
 
@@ -140,19 +101,19 @@ pub fn sidebar_ui(ui: &mut Ui, env: &mut Env, page: Page) {
         Panel::bottom("add device").show_separator_line(false).frame(Frame::new().inner_margin(vec2(0.0, 2.0))).show(
             ui,
             |ui| {
-                if ui.add_sized([ui.available_width(), 28.0], Button::new(Command::AddDevice.label())).clicked() {
-                    Command::AddDevice.run(env);
+                if ui.add_sized([ui.available_width(), 28.0], Button::new(MenuItem::AddDevice.label())).clicked() {
+                    MenuItem::AddDevice.run(env);
                 }
             },
         );
         widgets::scrolled(ui, "device list", |ui| {
             ui.spacing_mut().item_spacing.y = 2.0;
-            let label = if env.session.site.devices().next().is_none() { tr!("Start page") } else { tr!("Overview") };
+            let label = if env.job.site().devices().next().is_none() { tr!("Start page") } else { tr!("Overview") };
             if entry_ui(ui, page == Page::Home, label, None).clicked() {
                 env.go(Page::Home);
             }
-            for link in env.session.site.links.clone() {
-                ui.push_id(link.id, |ui| link_ui(ui, env, &link));
+            for link in &env.job.site().links {
+                ui.push_id(link.id, |ui| link_ui(ui, env, link));
                 link.devices.iter().for_each(|device| device_ui(ui, env, page, device));
             }
         });
@@ -162,7 +123,7 @@ pub fn sidebar_ui(ui: &mut Ui, env: &mut Env, page: Page) {
 fn link_ui(ui: &mut Ui, env: &mut Env, link: &SiteLink) {
     ui.horizontal(|ui| {
         ui.add_space(8.0);
-        let has_trouble = env.session.status(link.id).is_some_and(|status| status.trouble.is_some());
+        let has_trouble = env.job.status(link.id).is_some_and(|status| status.trouble.is_some());
         text_cell(
             ui,
             rest(ui, 28.0),
@@ -170,44 +131,33 @@ fn link_ui(ui: &mut Ui, env: &mut Env, link: &SiteLink) {
         );
         egui::Popup::menu(&icon_button(ui, "▼", &tr!("Options of {name}", name = link.name()))).show(|ui| {
             if ui.button(if link.disconnected { tr!("Connect") } else { tr!("Disconnect") }).clicked() {
-                env.session.site.link_mut(link.id).into_iter().for_each(|link| link.disconnected = !link.disconnected);
+                env.command(if link.disconnected { Command::Connect(link.id) } else { Command::Disconnect(link.id) });
             }
             if ui.button(tr!("Change port or baud rate…")).clicked() {
-                env.dialog = Some(Dialog::edit_link(link));
+                env.open(DialogKind::EditLink(link.id));
             }
             if widgets::button(ui, link.devices.is_empty(), tr!("Remove link"))
                 .on_disabled_hover_text(tr!("Remove its devices first."))
                 .clicked()
             {
-                env.session.site.links.retain(|other| other.id != link.id);
+                env.command(Command::RemoveLink(link.id));
             }
         });
     });
 }
 
 fn device_ui(ui: &mut Ui, env: &mut Env, page: Page, device: &SiteDevice) {
-    let (title, (tone, state)) = match env.session.view(device.id) {
-        Some(view) => (view.title(), standing_text(&view)),
-        None => (format!("{} {}", device.map, device.name), (Tone::Alarm, tr!("Map is missing").into())),
+    let (title, (tone, state)) = match env.job.view(device.id) {
+        Some(view) => (view.title(), standing_text(&view, &view.standing())),
+        None => (
+            format!("{} {}", device.map, device.name),
+            (Tone::Alarm, format!("{} · {}", Readiness::Unknown.label(), tr!("Map is missing"))),
+        ),
     };
     let detail = format!("{} · {state}", tr!("Unit {unit}", unit = device.unit));
     if entry_ui(ui, page.device() == Some(device.id), &title, Some((tone, &detail))).clicked() {
         // The same tab of the next device, for going down a row of them.
         env.go(Page::Device(device.id, if let Page::Device(_, tab) = page { tab } else { Tab::Live }));
-    }
-}
-
-pub fn standing_text(view: &DeviceView) -> (Tone, String) {
-    match (view.standing(), &view.snapshot.presence) {
-        (Standing::Disconnected, _) => (Tone::Plain, tr!("disconnected").into()),
-        (Standing::Silent, Presence::Lost { since, .. }) => {
-            (Tone::Warning, tr!("silent since {time}", time = time::format_local(*since, "%H:%M")))
-        }
-        (Standing::Waiting | Standing::Silent, _) => (Tone::Plain, tr!("waiting").into()),
-        (Standing::Doubtful, _) => (Tone::Warning, tr!("needs a look").into()),
-        (Standing::Alarms(gravest, 1), _) => (gravest.into(), gravest.label().into()),
-        (Standing::Alarms(gravest, count), _) => (gravest.into(), format!("{} +{}", gravest.label(), count - 1)),
-        (Standing::Healthy, _) => (Tone::Good, tr!("OK").into()),
     }
 }
 
@@ -259,8 +209,8 @@ fn entry_ui(ui: &mut Ui, is_selected: bool, title: &str, detail: Option<(Tone, &
     response
 }
 
-pub fn status_bar_ui(ui: &mut Ui, session: &Session) {
-    let statuses: Vec<_> = session.site.links.iter().filter_map(|link| session.status(link.id)).collect();
+pub fn status_bar_ui(ui: &mut Ui, job: &Job) {
+    let statuses: Vec<_> = job.site().links.iter().filter_map(|link| job.status(link.id)).collect();
     let figures = match statuses.iter().any(|status| status.is_open) {
         true => tr!(
             "Connected · about {rate} polls/s · errors: {errors}",
@@ -269,9 +219,9 @@ pub fn status_bar_ui(ui: &mut Ui, session: &Session) {
         ),
         false => tr!("Not connected").into(),
     };
-    let recording = session.hub.recorder.lock().recording().and_then(|recording| recording.trouble());
+    let recording = job.hub().recorder.lock().recording().and_then(|recording| recording.trouble());
     let of_links = statuses.into_iter().flat_map(|status| status.trouble.into_iter().chain(status.diagnosis));
-    let trouble = recording.into_iter().chain(session.save_trouble()).chain(of_links).next();
+    let trouble = recording.into_iter().chain(job.save_trouble()).chain(of_links).next();
     Panel::bottom("status bar").frame(bar_frame(ui, vec2(GAP, 0.0))).show(ui, |ui| {
         ui.horizontal(|ui| {
             ui.label(small(figures));

@@ -1,7 +1,7 @@
 //! The window, used as a person would use it: by the labels of its controls, against the simulator.
 
 use super::app::{App, Launch};
-use super::shell::Command;
+use super::menu::MenuItem;
 use super::theme::{self, Palette};
 use crate::files::Home;
 use crate::modbus::Unit;
@@ -86,8 +86,12 @@ impl Window {
     }
 
     fn held(&self, key: &str) -> String {
-        let (map, mut plant) = (map("gm100x"), self.harness.state().env.session.plant.as_ref().unwrap().lock());
-        map.read(map.point(key).unwrap(), plant.device(Unit(1)).unwrap().registers()).value.unwrap().to_string()
+        self.held_by(1, "gm100x", key)
+    }
+
+    fn held_by(&self, unit: u8, model: &str, key: &str) -> String {
+        let (map, mut plant) = (map(model), self.harness.state().job.plant().unwrap().lock());
+        map.read(map.point(key).unwrap(), plant.device(Unit(unit)).unwrap().registers()).value.unwrap().to_string()
     }
 
     fn fault(&mut self, label: &str) -> &mut Self {
@@ -174,6 +178,62 @@ fn a_driven_output_is_put_back_after_its_verdict_and_the_report_holds_the_result
         .expect("The report is in");
     let page = std::fs::read_to_string(file).unwrap();
     assert!(page.contains("1 passed") && page.contains("&lt;i&gt;pump") && !page.contains("<i>"));
+}
+
+#[test]
+fn a_device_is_cloned_to_its_twins() {
+    let mut window = Window::in_english();
+    window.harness.set_size([1280.0, 1000.0].into());
+    window.click("Try the demo").click("Ward 301, Unit 4 · ready").click("Settings");
+    window.expect("25.0 °C").enter("Setpoint", "21.5").click("Review and write…").click("Write");
+    window.expect("written and read back").click("Close").click("Sets").click("Tick all").click("Plan the clone…");
+    window.click("Write 2 values").click("Close");
+    assert_eq!([5, 6].map(|unit| window.held_by(unit, "mc220", "setpoint")), ["21.5", "21.5"]);
+}
+
+#[test]
+fn another_model_is_not_shown_as_ready_until_the_user_vouches_for_it() {
+    let mut window = Window::in_english();
+    window.click("Connect to a device").click("Model").click(map("gc4k").name.as_str());
+    window
+        .enter("Port or address", "demo")
+        .enter("Unit id", "9")
+        .click("Connect")
+        .expect("Unit 9 · unknown · other model");
+    window.expect("Alarms are not known").expect("Not known");
+    window.click("Vouch for this device…").click("Vouch").expect("· vouched for");
+    window.click("Stop vouching").expect("Unit 9 · unknown · other model");
+}
+
+impl Window {
+    /// A frame of a minimised window, in which nothing is drawn. Gives what the window asks of the system.
+    fn work_unseen(&mut self, is_asked_to_close: bool) -> Vec<egui::ViewportCommand> {
+        let mut input = egui::RawInput::default();
+        let viewport = input.viewports.entry(egui::ViewportId::ROOT).or_default();
+        viewport.minimized = Some(true);
+        viewport.events.extend(is_asked_to_close.then_some(egui::ViewportEvent::Close));
+        let (context, app) = (self.harness.ctx.clone(), self.harness.state_mut());
+        let output = context.run_logic(&input, |context| app.work(context));
+        output.viewport_commands.into_values().flatten().collect()
+    }
+}
+
+#[test]
+fn closing_a_minimised_window_lets_a_write_finish_and_then_shows_the_leaving_list() {
+    use egui::ViewportCommand::{CancelClose, Close, Minimized};
+    let mut window = Window::connected();
+    window.fault("AI 3 sensor wire breaks").expect("not ready").click("Settings").expect("70.000");
+    window.enter("AI 1 high limit", "71").enter("AI 2 high limit", "72").click("Review and write…");
+    window.until("the plan", |harness| Window::control(harness, "Write 2 values").is_some());
+    window.harness.state_mut().job.apply(crate::job::Command::AgreeToWrite).unwrap();
+    let mut commands = window.work_unseen(true);
+    assert_eq!(commands, [CancelClose]);
+    while !commands.contains(&Minimized(false)) {
+        assert!(!commands.contains(&Close));
+        commands = window.work_unseen(false);
+    }
+    assert_eq!([window.held("ai1.high_limit"), window.held("ai2.high_limit")], ["71", "72"]);
+    window.expect("Before you leave").expect("not ready\nAlarm: AI 3 sensor fault").click("Stay");
 }
 
 #[test]
@@ -312,6 +372,6 @@ fn text_stands_out_from_every_surface_in_both_themes() {
 
 #[test]
 fn no_two_commands_share_a_shortcut() {
-    let shortcuts: Vec<_> = Command::ALL.into_iter().filter_map(Command::shortcut).collect();
+    let shortcuts: Vec<_> = MenuItem::ALL.into_iter().filter_map(MenuItem::shortcut).collect();
     assert_eq!(shortcuts.iter().collect::<std::collections::HashSet<_>>().len(), shortcuts.len());
 }

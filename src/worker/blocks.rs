@@ -1,6 +1,6 @@
 //! Choosing the read requests that cover some points in the least time on the wire.
 
-use crate::map::DeviceMap;
+use crate::map::{DeviceMap, PointId, Role};
 use crate::modbus::{Block, Place};
 use crate::serial_line::Line;
 use crate::time::millis;
@@ -34,8 +34,66 @@ impl Costs {
     }
 }
 
-/// The cheapest requests that hold every span whole. None crosses a gap in the map, or runs up to and over a cut.
-pub fn plan(spans: &BTreeSet<Block>, map: &DeviceMap, cuts: &BTreeSet<Place>, costs: Costs) -> Vec<Block> {
+/// A value, and the registers that say how it is scaled.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ScaleTie {
+    pub value: Block,
+    pub scale: Block,
+    pub scale_mask: u16,
+}
+
+/// How to read some points.
+#[derive(Default)]
+pub struct Route {
+    /// The registers of each value, which one request must hold whole.
+    pub spans: BTreeSet<Block>,
+    pub blocks: Vec<Block>,
+    pub ties: BTreeSet<ScaleTie>,
+}
+
+impl Route {
+    pub fn new(map: &DeviceMap, points: &[PointId], cuts: &BTreeSet<Place>, costs: Costs) -> Self {
+        let (mut route, mut together) = (Self::default(), BTreeSet::new());
+        for point in points.iter().map(|id| &map[*id]) {
+            let is_readable = point.role != Role::Command;
+            route.spans.extend(is_readable.then_some(point.block));
+            for companion in map.companions(point).map(|id| &map[id]).filter(|other| other.role != Role::Command) {
+                route.spans.insert(companion.block);
+                if is_readable && companion.block.table == point.block.table {
+                    together.insert(point.block.through(companion.block));
+                }
+            }
+            for scaler in map.scalers(point).filter(|_| is_readable).map(|id| &map[id]) {
+                let swapped_too = scaler.mask() | scaler.spec.order.map_or(0, |_| scaler.mask().swap_bytes());
+                route.ties.insert(ScaleTie { value: point.block, scale: scaler.block, scale_mask: swapped_too });
+            }
+        }
+        route.blocks = plan(&route.spans, &together, map, cuts, costs);
+        route
+    }
+
+    /// Registers that need not be any point's.
+    pub fn to(block: Block) -> Self {
+        Self { spans: BTreeSet::from([block]), blocks: vec![block], ties: BTreeSet::new() }
+    }
+
+    pub fn spans_in(&self, block: Block) -> impl Iterator<Item = Block> {
+        let from = Block::single(block.first());
+        self.spans.range(from..).copied().take_while(move |span| span.overlaps(block))
+    }
+}
+
+/// The cheapest requests that hold every span whole, and each of `together` whole where that can be.
+/// None crosses a gap in the map, or runs up to and over a cut.
+fn plan(
+    spans: &BTreeSet<Block>,
+    together: &BTreeSet<Block>,
+    map: &DeviceMap,
+    cuts: &BTreeSet<Place>,
+    costs: Costs,
+) -> Vec<Block> {
+    /// More than any request costs.
+    const PARTING: Duration = Duration::from_secs(60);
     let spans: Vec<Block> = spans.iter().copied().collect();
     let run_of = |span: Block| map.readable.partition_point(|run| run.first() <= span.first());
     let can_join = |pair: &[Block]| {
@@ -44,6 +102,15 @@ pub fn plan(spans: &BTreeSet<Block>, map: &DeviceMap, cuts: &BTreeSet<Place>, co
     };
     let joins_next: Vec<bool> = spans.windows(2).map(can_join).collect();
 
+    let mut parting_after = vec![Duration::ZERO; spans.len()];
+    for pair in together.iter().filter(|pair| pair.count() <= map.link.read_limit(pair.table).into()) {
+        let first = spans.partition_point(|span| span.first() < pair.first());
+        let last = first + spans[first..].partition_point(|span| span.overlaps(*pair)).saturating_sub(1);
+        if joins_next[first..last].iter().all(|joins| *joins) {
+            parting_after[first..last].iter_mut().for_each(|cost| *cost += PARTING);
+        }
+    }
+
     // best[n] is the cost of covering the first n spans, and where the last request of that cover begins.
     let mut best = vec![(Duration::ZERO, 0)];
     for (last, span) in spans.iter().enumerate() {
@@ -51,7 +118,8 @@ pub fn plan(spans: &BTreeSet<Block>, map: &DeviceMap, cuts: &BTreeSet<Place>, co
         let firsts = (0..=last).rev().take_while(|first| {
             *first == last || (joins_next[*first] && spans[*first].through(*span).count() <= limit)
         });
-        let cheapest = firsts.map(|first| (best[first].0 + costs.of(spans[first].through(*span)), first)).min();
+        let cost = |first: usize| best[first].0 + costs.of(spans[first].through(*span)) + parting_after[last];
+        let cheapest = firsts.map(|first| (cost(first), first)).min();
         best.extend(cheapest);
     }
     let (mut blocks, mut end) = (Vec::new(), spans.len());

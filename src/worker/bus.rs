@@ -1,25 +1,19 @@
 //! A link with its devices: what the worker's requests act on, and what it publishes.
 
+use super::config::{DeviceConfig, Watch};
 use super::device::Device;
-use super::poll::{Polling, Schedule};
-use super::{DeviceConfig, DeviceId, Hub, LinkId, LinkStatus, Snapshot, Watch};
+use super::hub::{DeviceId, Hub, LinkId, LinkStatus};
+use super::member::Member;
+use super::schedule::Schedule;
+use super::snapshot::Readout;
 use crate::failure::{Failure, Result};
 use crate::link::Link;
-use crate::map::{PointId, Value};
+use crate::map::PointId;
 use crate::sync::Progress;
-use crate::text::Text;
 use crate::trend::EventKind;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
-
-pub(super) struct Member {
-    pub device: Device,
-    pub polling: Polling,
-    published: Option<Arc<Snapshot>>,
-    /// The last value of each alarm and mode, to tell when one changes.
-    announced: HashMap<PointId, Value>,
-}
 
 pub struct Bus {
     pub(super) id: LinkId,
@@ -31,18 +25,6 @@ pub struct Bus {
     status_mark: (Duration, u64),
 }
 
-/// What a read brought, which may be less than was asked for.
-pub struct Readout {
-    pub snapshot: Snapshot,
-    pub failure: Option<Failure>,
-}
-
-impl Readout {
-    pub fn complete(self) -> Result<Snapshot> {
-        self.failure.map_or(Ok(self.snapshot), Err)
-    }
-}
-
 impl Bus {
     pub fn new(id: LinkId, link: Link, hub: Arc<Hub>) -> Self {
         Self { id, link, hub, members: BTreeMap::new(), schedule: Schedule::default(), status_mark: Default::default() }
@@ -51,20 +33,12 @@ impl Bus {
     /// Adds a device, or changes it. What is known of it is kept unless it may now be another.
     pub fn configure(&mut self, id: DeviceId, config: DeviceConfig) {
         match self.members.get_mut(&id).filter(|member| member.device.config.is_same_device(&config)) {
-            Some(member) => member.device.config = config,
+            Some(member) => member.device.reconfigure(config),
             None => {
-                self.members.insert(
-                    id,
-                    Member {
-                        device: Device::new(config),
-                        polling: Polling::default(),
-                        published: None,
-                        announced: HashMap::new(),
-                    },
-                );
-                self.publish(id);
+                self.members.insert(id, Member::new(config));
             }
         }
+        self.publish(id);
     }
 
     pub fn remove(&mut self, id: DeviceId) {
@@ -75,8 +49,8 @@ impl Bus {
     }
 
     pub fn watch(&mut self, id: DeviceId, watch: &Watch) {
-        if let Some(Member { device, polling, .. }) = self.members.get_mut(&id) {
-            polling.watch(device, &self.link, watch);
+        if let Some(member) = self.members.get_mut(&id) {
+            member.set_watch(&self.link, watch);
             self.schedule.hurry();
             self.publish(id);
         }
@@ -88,11 +62,13 @@ impl Bus {
         self.schedule.hurry();
     }
 
+    /// For a request, which takes the device out of the hands of the polls.
     pub(super) fn device(&mut self, id: DeviceId) -> Result<(&mut Device, &mut Link)> {
         let member = self
             .members
             .get_mut(&id)
             .ok_or_else(|| bad_input!("The device is no longer on this link. Add it again."))?;
+        member.interrupt();
         Ok((&mut member.device, &mut self.link))
     }
 
@@ -106,21 +82,24 @@ impl Bus {
         self.link.open().map_err(Failure::Link)
     }
 
-    /// Reads points now, with the device's identity if `identify` is set.
-    pub fn read(&mut self, id: DeviceId, points: &[PointId], identify: bool, progress: &Progress) -> Result<Readout> {
+    /// Examines the device, and reads points now.
+    pub fn read(&mut self, id: DeviceId, points: &[PointId], progress: &Progress) -> Result<Readout> {
         let (device, link) = self.device(id)?;
-        let on_block = |done, total| {
-            progress.set(done, total);
-            if progress.is_cancelled() { Err(bad_input!("Cancelled.")) } else { Ok(()) }
-        };
-        let outcome = device.refresh(link, points, on_block);
-        if identify && outcome.is_ok() {
-            // The values are worth having even from a device that does not say who it is.
-            let _ = device.persist(link, Device::identify);
+        if let Err(failure) = device.examine(link) {
+            device.image_mut().expire_all_but(&[]);
+            return Ok(Readout { snapshot: device.state().clone(), failure: Some(failure) });
         }
-        let failure =
-            outcome.map_or_else(Some, |refusal| refusal.or_else(|| device.state.layout_doubt()).map(Failure::Link));
-        Ok(Readout { snapshot: device.state.clone(), failure })
+        let examined = device.state().trust().clone();
+        let failure = match device.read(link, points, progress) {
+            Ok(gap) => gap.map(Failure::Link),
+            Err(failure) => Some(failure),
+        };
+        let mut snapshot = device.state().clone();
+        // What a stranger gave stays doubtful, though it has fallen silent since.
+        if examined.doubt().is_some() {
+            snapshot.trust = examined;
+        }
+        Ok(Readout { snapshot, failure })
     }
 
     /// Runs a user's request, during which nothing is polled.
@@ -129,31 +108,25 @@ impl Bus {
         self.hub.set_busy(self.id, Some(started));
         let result = work(self);
         let took_long = self.link.clock.now() > started + LinkStatus::LONGEST_PAUSE;
-        for id in self.members.keys().copied().collect::<Vec<_>>() {
-            if let Some(Member { device, polling, .. }) = self.members.get_mut(&id) {
-                // What a request read once is not kept up to date, so it must not go on looking live.
-                device.state.image.expire_all_but(if took_long { &[] } else { polling.blocks() });
+        for member in self.members.values_mut() {
+            member.device.notice_link(&self.link);
+            member.expire_the_unpolled();
+            if took_long {
+                member.interrupt();
+                member.device.image_mut().expire_all_but(&[]);
             }
-            self.publish(id);
         }
+        self.members.keys().copied().collect::<Vec<_>>().into_iter().for_each(|id| self.publish(id));
+        self.schedule.hurry();
         self.hub.set_busy(self.id, None);
         result
     }
 
     pub(super) fn publish(&mut self, id: DeviceId) {
         let Some(member) = self.members.get_mut(&id) else { return };
-        let new = &member.device.state;
-        let is_same = |old: &Arc<Snapshot>| {
-            (old.unit, &old.image, &old.presence, old.layout, &old.identity, &old.refusal)
-                == (new.unit, &new.image, &new.presence, new.layout, &new.identity, &new.refusal)
-        };
-        if member.published.as_ref().is_some_and(is_same) {
-            return;
-        }
-        let snapshot = Arc::new(new.clone());
-        member.published = Some(Arc::clone(&snapshot));
+        let Some((snapshot, events)) = member.news() else { return };
         self.hub.devices.lock().insert(id, snapshot);
-        for (kind, text) in member.news() {
+        for (kind, text) in events {
             self.hub.recorder.lock().note(kind, &member.device.config.name, text);
         }
         self.hub.wake();
@@ -165,6 +138,9 @@ impl Bus {
         let before = status.clone();
         status.trouble = self.link.trouble().cloned();
         status.is_open = status.trouble.is_none();
+        if let Some(news) = self.link.take_news() {
+            self.hub.recorder.lock().note(EventKind::Link, "", news);
+        }
         if now >= since + Duration::from_secs(2) {
             let monitor = self.link.monitor.lock();
             let rate = (monitor.answers - answers_then) as f32 / (now - since).as_secs_f32();
@@ -180,38 +156,5 @@ impl Bus {
             self.hub.links.lock().insert(self.id, status);
             self.hub.wake();
         }
-    }
-}
-
-impl Member {
-    /// The alarms and modes that have changed since they were last seen.
-    fn news(&mut self) -> Vec<(EventKind, Text)> {
-        let (DeviceConfig { map, item_names, .. }, image) = (&self.device.config, &self.device.state.image);
-        let mut news = Vec::new();
-        for point in map
-            .points
-            .iter()
-            .filter(|point| (point.spec.alarm.is_some() || point.spec.announce) && image.is_fresh(point.block))
-        {
-            let reading = map.read(point, image);
-            let Some(value) = reading.value.clone() else { continue };
-            let before = self.announced.insert(point.id, value.clone());
-            if before.as_ref() == Some(&value) {
-                continue;
-            }
-            let label = || Text::in_each_language(|| point.named(item_names));
-            news.extend(match (point.spec.alarm, reading.is_on(), before.is_some()) {
-                (Some(_), true, true) => {
-                    Some((EventKind::Raised, Text::in_each_language(|| point.named_alarm(item_names))))
-                }
-                (Some(_), true, false) => Some((EventKind::Raised, say!("Already on: {label}", label = label()))),
-                (Some(_), false, true) => Some((EventKind::Cleared, say!("Cleared: {label}", label = label()))),
-                (None, _, true) => {
-                    Some((EventKind::Changed, say!("{label}: {value}", label = label(), value = reading.text())))
-                }
-                (_, _, false) => None,
-            });
-        }
-        news
     }
 }

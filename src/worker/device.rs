@@ -1,406 +1,322 @@
-//! One device as its worker knows it: how to ask it, and what it last said.
+//! One device as its worker knows it: whether it answers, what it is, and what it last said.
 
-use super::blocks::{self, Costs};
+use super::blocks::{Costs, Route};
+use super::config::{DeviceConfig, Layout};
+use super::errand::{self, BUSY_PAUSE, BUSY_RETRIES, Errand, Pace};
+use super::examination::Examination;
+use super::pass::{Pass, Persistence};
+use super::snapshot::Snapshot;
+use super::trust::{self, Epoch, Finding, Fit, Presence};
 use crate::failure::{Failure, Result};
 use crate::link::{Fault, Link, Patience};
-use crate::map::{ByteOrder, DeviceMap, Identity, Image, PointId, Role};
-use crate::modbus::{Block, Exception, Place, Reply, Request, Unit};
+use crate::map::{DeviceMap, Image, PointId};
+use crate::modbus::{Block, Place, Reply, Request};
+use crate::sync::Progress;
 use crate::text::Text;
-use crate::time::{Seconds, millis};
-use serde::{Deserialize, Serialize};
+use crate::time::wall_clock;
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
-
-const DEFAULT_RETRIES: u8 = 2;
-pub const BUSY_PAUSE: Duration = millis(100);
-pub const BUSY_RETRIES: u8 = 5;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Layout {
-    pub base: u32,
-    pub order: ByteOrder,
-}
-
-/// What the user may set for one device. What is left out is found out, or has its default.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Tuning {
-    pub timeout_ms: Option<u32>,
-    pub retries: Option<u8>,
-    pub extra_silence_ms: u16,
-    pub base: Option<u32>,
-    pub order: Option<ByteOrder>,
-}
-
-impl Tuning {
-    pub fn retry_count(self) -> u8 {
-        self.retries.unwrap_or(DEFAULT_RETRIES)
-    }
-
-    pub fn patience(self) -> Patience {
-        let timeout = self.timeout_ms.map_or(Patience::DEFAULT_TIMEOUT, |timeout| millis(timeout.into()));
-        Patience { extra_silence: millis(self.extra_silence_ms.into()), ..Patience::of(timeout) }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct DeviceConfig {
-    pub unit: Unit,
-    pub map: Arc<DeviceMap>,
-    pub tuning: Tuning,
-    /// How events call it.
-    pub name: String,
-    /// The user's names for its channels, inputs and relays.
-    pub item_names: std::collections::BTreeMap<String, String>,
-}
-
-impl PartialEq for DeviceConfig {
-    fn eq(&self, other: &Self) -> bool {
-        self.is_same_device(other) && (&self.name, &self.item_names) == (&other.name, &other.item_names)
-    }
-}
-
-impl DeviceConfig {
-    pub(super) fn is_same_device(&self, other: &Self) -> bool {
-        (self.unit, self.tuning) == (other.unit, other.tuning) && Arc::ptr_eq(&self.map, &other.map)
-    }
-
-    pub fn new(unit: Unit, map: Arc<DeviceMap>) -> Self {
-        Self {
-            unit,
-            name: format!("{unit}:{}", map.id),
-            map,
-            tuning: Tuning::default(),
-            item_names: Default::default(),
-        }
-    }
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Watch {
-    pub points: Vec<PointId>,
-    /// On screen or in a trend, and so polled in every cycle. The others take turns.
-    pub is_foreground: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LayoutState {
-    Unknown,
-    Known(Layout),
-    /// No layout fits, so values are doubtful and nothing is written.
-    NoFit,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Presence {
-    Unknown,
-    Answering,
-    Lost { since: Seconds, why: Text },
-}
-
-#[derive(Clone, Debug)]
-pub struct Snapshot {
-    pub unit: Unit,
-    pub map: Arc<DeviceMap>,
-    pub image: Image,
-    pub presence: Presence,
-    pub layout: LayoutState,
-    pub identity: Option<Identity>,
-    /// Why some points cannot be read, though the device answers.
-    pub refusal: Option<Text>,
-}
-
-impl Snapshot {
-    pub fn empty(unit: Unit, map: Arc<DeviceMap>) -> Self {
-        let image = Image::new(map.layout.order);
-        Self {
-            unit,
-            map,
-            image,
-            presence: Presence::Unknown,
-            layout: LayoutState::Unknown,
-            identity: None,
-            refusal: None,
-        }
-    }
-
-    pub fn layout_doubt(&self) -> Option<Text> {
-        (self.layout == LayoutState::NoFit).then(|| {
-            say!("The device's registers fit none of the layouts of {map}, so its values are doubtful and nothing is written. Check the model, or choose the address base and word order yourself.", map = self.map.id)
-        })
-    }
-
-    pub fn wrong_model(&self) -> Option<Text> {
-        self.map.wrong_model(self.identity.as_ref()?)
-    }
-}
 
 pub struct Device {
     pub config: DeviceConfig,
-    pub state: Snapshot,
-    /// Where requests must not join, as refusals have shown.
+    state: Snapshot,
+    presence: Presence,
+    /// Of this epoch.
+    finding: Option<Finding>,
+    /// The last finding that left nothing open, to tell when the device has become another.
+    settled: Option<Finding>,
+    /// That of the link when the device last answered.
+    link_generation: Option<u64>,
+    /// Whether a request has gone unanswered since it was last examined.
+    has_missed: bool,
+    /// The requests that have gone unanswered since the last answer.
+    unanswered: Vec<Request>,
+    /// A short request that it is known to answer.
+    sure_request: Option<Request>,
     cuts: BTreeSet<Place>,
-    /// The layouts still to try, the next one last.
-    candidates: Vec<Layout>,
-}
-
-/// What came of reading a block.
-pub enum Fetched {
-    Stored,
-    /// It was refused, and these smaller blocks are to be read in its place.
-    Split([Block; 2]),
-    Refused(Exception),
 }
 
 impl Device {
     pub fn new(config: DeviceConfig) -> Self {
-        let mut device = Self {
+        Self {
             state: Snapshot::empty(config.unit, Arc::clone(&config.map)),
             config,
+            presence: Presence::Unheard,
+            finding: None,
+            settled: None,
+            link_generation: None,
+            has_missed: false,
+            unanswered: Vec::new(),
+            sure_request: None,
             cuts: BTreeSet::new(),
-            candidates: Vec::new(),
-        };
-        device.forget_layout();
-        device
+        }
     }
 
     pub fn map(&self) -> Arc<DeviceMap> {
         Arc::clone(&self.config.map)
     }
 
-    pub fn retries(&self) -> u8 {
-        self.config.tuning.retry_count()
+    pub fn state(&self) -> &Snapshot {
+        &self.state
     }
 
-    pub fn patience(&self) -> Patience {
-        self.config.tuning.patience()
+    pub fn image(&self) -> &Image {
+        &self.state.image
     }
 
-    pub fn write_patience(&self) -> Patience {
-        let own = self.config.map.link.write_timeout_ms.filter(|_| self.config.tuning.timeout_ms.is_none());
-        Patience { timeout: own.map_or(self.patience().timeout, |timeout| millis(timeout.into())), ..self.patience() }
+    pub fn image_mut(&mut self) -> &mut Image {
+        Arc::make_mut(&mut self.state.image)
     }
 
-    fn default_layout(&self) -> Layout {
-        let (spec, tuning) = (&self.config.map.layout, self.config.tuning);
-        Layout { base: tuning.base.unwrap_or(spec.base), order: tuning.order.unwrap_or(spec.order) }
+    pub fn finding(&self) -> Option<&Finding> {
+        self.finding.as_ref()
     }
 
-    /// To be called when the device may have been exchanged for another.
-    pub fn forget_layout(&mut self) {
-        let (map, tuning) = (self.map(), self.config.tuning);
-        if !map.layout.detect || (tuning.base.is_some() && tuning.order.is_some()) {
-            return self.settle_layout(LayoutState::Known(self.default_layout()));
+    pub fn has_missed(&self) -> bool {
+        self.has_missed
+    }
+
+    pub fn is_lost(&self) -> bool {
+        matches!(self.presence, Presence::Lost { .. })
+    }
+
+    pub fn set_trouble(&mut self, trouble: Option<Text>) {
+        self.state.trouble = trouble;
+    }
+
+    /// For a change that leaves it the same device, such as its name or the user's vouching.
+    pub fn reconfigure(&mut self, config: DeviceConfig) {
+        self.config = config;
+        self.judge();
+    }
+
+    fn judge(&mut self) {
+        self.state.trust = trust::judge(&self.presence, self.finding.as_ref(), &self.config.vouch);
+    }
+
+    fn set_presence(&mut self, presence: Presence) {
+        if self.presence != presence {
+            self.presence = presence;
+            self.judge();
         }
-        let orders = tuning.order.map_or(vec![ByteOrder::Abcd, ByteOrder::Cdab], |order| vec![order]);
-        let bases = tuning.base.map_or_else(|| map.layout.bases().collect(), |base| vec![base]);
-        self.candidates = bases
-            .iter()
-            .flat_map(|base| orders.iter().map(|order| Layout { base: *base, order: *order }))
-            .rev()
-            .collect();
-        self.state.layout = LayoutState::Unknown;
+    }
+
+    /// It may have become another device, so nothing of it is believed until it has been examined again.
+    pub fn begin_epoch(&mut self) {
+        (self.state.epoch, self.state.unit) = (Epoch::begin(), self.config.unit);
+        (self.finding, self.link_generation) = (None, None);
+        self.judge();
+    }
+
+    /// Nobody has asked it for too long to say how it is.
+    pub fn neglect(&mut self) {
+        self.image_mut().expire_all_but(&[]);
+        if self.presence == Presence::Answering {
+            self.set_presence(Presence::Unheard);
+        }
+    }
+
+    /// At another rate, address or adapter, whoever answers may be another device.
+    pub fn notice_link(&mut self, link: &Link) {
+        if self.link_generation.is_some_and(|generation| generation != link.generation()) {
+            self.begin_epoch();
+        }
+    }
+
+    pub fn adopt(&mut self, finding: Finding) {
+        let is_open = matches!(finding.fit, Fit::Unsure(_));
+        let is_another = match &self.settled {
+            Some(settled) if is_open => finding.layout.is_some() && finding.layout != settled.layout,
+            Some(settled) => !finding.continues(settled),
+            None => false,
+        };
+        if is_another {
+            self.state.epoch = Epoch::begin();
+            self.cuts.clear();
+        }
+        if !is_open || is_another || self.settled.is_none() {
+            let was = self.layout();
+            (self.state.layout, self.state.identity) = (finding.layout, finding.identity.clone());
+            if is_another || self.layout() != was || self.image().is_empty() {
+                self.state.image = Arc::new(Image::new(self.layout().order));
+            }
+        }
+        if self.finding.is_none() {
+            self.image_mut().expire_all_but(&[]);
+        }
+        if !is_open {
+            self.settled = Some(finding.clone());
+        }
+        (self.finding, self.has_missed) = (Some(finding), false);
+        self.judge();
     }
 
     fn layout(&self) -> Layout {
-        if let LayoutState::Known(layout) = self.state.layout { layout } else { self.default_layout() }
-    }
-
-    fn settle_layout(&mut self, layout: LayoutState) {
-        self.state.layout = layout;
-        if self.state.image.order != self.layout().order {
-            self.state.image = Image::new(self.layout().order);
-        }
+        self.state.layout.unwrap_or_else(|| self.config.default_layout())
     }
 
     /// Where a block of the map lies on this device's wire.
     pub fn on_wire(&self, block: Block) -> Option<Block> {
-        block.shifted(i64::from(self.config.map.layout.base) - i64::from(self.layout().base))
+        block.shifted(self.config.shift(self.layout()))
     }
 
-    /// Tries the next layout, by reading only.
-    pub fn try_next_layout(&mut self, link: &mut Link, patience: Patience) -> Result<(), Fault> {
-        let Some(layout) = self.candidates.last().copied() else {
-            self.settle_layout(LayoutState::NoFit);
-            return Ok(());
-        };
-        match self.fingerprint_holds(link, layout, patience)? {
-            true => self.settle_layout(LayoutState::Known(layout)),
-            false => drop(self.candidates.pop()),
+    pub fn route(&self, link: &Link, points: &[PointId]) -> Route {
+        let line = (!link.address().is_modbus_tcp()).then(|| link.line());
+        let costs = Costs::new(&self.config.map, line, self.config.tuning.patience().extra_silence);
+        Route::new(&self.config.map, points, &self.cuts, costs)
+    }
+
+    pub fn examination(&self, link: &Link) -> Examination {
+        let map = &self.config.map;
+        let points: Vec<PointId> = map.fingerprint.iter().flat_map(|fingerprint| map.ids(fingerprint.keys())).collect();
+        Examination::new(&self.config, self.route(link, &points), self.state.layout)
+    }
+
+    pub fn pass(&self, route: Arc<Route>, after_refusal: u8) -> Pass {
+        let persistence = Persistence { after_silence: self.config.tuning.retry_count(), after_refusal };
+        Pass::new(&self.config.map, route, self.image(), self.config.shift(self.layout()), persistence)
+    }
+
+    /// Says whether every value had a steady scale.
+    pub fn commit(&mut self, pass: &Pass) -> bool {
+        self.cuts.extend(&pass.cuts);
+        pass.commit(self.image_mut())
+    }
+
+    fn note_answer(&mut self, link: &Link) {
+        self.notice_link(link);
+        self.link_generation = Some(link.generation());
+        self.unanswered.clear();
+        self.set_presence(Presence::Answering);
+    }
+
+    fn lose(&mut self, link: &Link, fault: &Fault) -> Text {
+        let since = if let Presence::Lost { since, .. } = self.presence { since } else { wall_clock() };
+        let why = link.explain(self.config.unit, fault);
+        if !self.is_lost() {
+            self.begin_epoch();
+        }
+        self.unanswered.clear();
+        self.set_presence(Presence::Lost { since, why: why.clone() });
+        why
+    }
+
+    /// Short requests that show whether it is there at all, the surest first.
+    fn knocks(&self) -> impl Iterator<Item = Request> {
+        let map = &self.config.map;
+        let vital = map.vital.iter().filter_map(|id| self.on_wire(map[*id].block)).map(Request::Read);
+        self.sure_request.clone().into_iter().chain(vital)
+    }
+
+    /// How many requests in a row may go unanswered before one last one decides that it is lost.
+    fn allowed_silences(&self) -> usize {
+        usize::from(self.config.tuning.retry_count()).max(self.sure_request.is_some().into())
+    }
+
+    /// One transaction of an errand. An error says that the device is lost.
+    pub fn step(&mut self, link: &mut Link, errand: &mut dyn Errand) -> Result<Pace, Text> {
+        let Some(request) = errand.next_request() else { return Ok(Pace::GoOn) };
+        let is_last_chance = self.unanswered.len() >= self.allowed_silences();
+        // A device that ignores one request is not dead, so its last chance is another.
+        let is_new = |knock: &Request| !self.unanswered.contains(knock);
+        let knock = if is_last_chance && !self.unanswered.is_empty() { self.knocks().find(is_new) } else { None };
+        match errand::ask(link, self.config.unit, knock.as_ref().unwrap_or(&request), self.config.tuning.patience()) {
+            Ok(_) if knock.is_some() => {
+                self.note_answer(link);
+                Ok(Pace::GoOn)
+            }
+            Ok(reply) => {
+                self.note_answer(link);
+                if self.sure_request.is_none() || matches!(reply, Reply::Values(_)) {
+                    self.sure_request = errand.short_form();
+                }
+                Ok(errand.take(Some(reply)))
+            }
+            Err(fault) if is_last_chance || matches!(fault, Fault::Down(_)) => Err(self.lose(link, &fault)),
+            Err(_) => {
+                self.has_missed = true;
+                self.unanswered.push(request);
+                Ok(errand.take(None))
+            }
+        }
+    }
+
+    /// Asks a lost device whether it is back. The question changes with `round`, in case it ignores one.
+    pub fn probe(&mut self, link: &mut Link, round: usize, patience: Patience) {
+        let knocks: Vec<Request> = self.knocks().collect();
+        let index = if round.is_multiple_of(2) { 0 } else { round / 2 % knocks.len().max(1) };
+        match errand::ask(link, self.config.unit, knocks.get(index).unwrap_or(&Request::Identify), patience) {
+            Ok(_) => self.note_answer(link),
+            Err(fault) => {
+                self.lose(link, &fault);
+            }
+        }
+    }
+
+    pub fn send_write(&mut self, link: &mut Link, request: &Request) -> Result<Reply, Fault> {
+        let reply = errand::send_write(link, self.config.unit, request, self.config.write_patience());
+        self.has_missed |= reply.is_err();
+        reply
+    }
+
+    fn step_and_wait(&mut self, link: &mut Link, errand: &mut dyn Errand) -> Result<()> {
+        if self.step(link, errand).map_err(Failure::Link)? == Pace::PauseFirst {
+            link.clock.sleep(BUSY_PAUSE);
         }
         Ok(())
     }
 
-    pub fn fingerprint_holds(&self, link: &mut Link, layout: Layout, patience: Patience) -> Result<bool, Fault> {
-        let map = &self.config.map;
-        let Some(fingerprint) = &map.fingerprint else { return Ok(false) };
-        let mut image = Image::new(layout.order);
-        for block in self.plan(link, &self.spans(map.ids(fingerprint.keys()))) {
-            let Some(on_wire) = block.shifted(i64::from(map.layout.base) - i64::from(layout.base)) else {
-                return Ok(false);
-            };
-            match self.ask(link, &Request::Read(on_wire), patience)? {
-                Reply::Values(words) => image.store(block, &words),
-                // A device that is only busy has said nothing about its layout.
-                Reply::Refused(Exception::BUSY) => return Err(Fault::Silent),
-                _ => return Ok(false),
+    /// Checks now what it is. An error says that it is lost.
+    pub fn examine(&mut self, link: &mut Link) -> Result<()> {
+        self.notice_link(link);
+        let mut examination = self.examination(link);
+        while examination.next_request().is_some() {
+            self.step_and_wait(link, &mut examination)?;
+        }
+        self.adopt(examination.finding());
+        Ok(())
+    }
+
+    /// Examines it again if anything has happened that an exchange of devices would also cause.
+    pub fn examine_if_shaken(&mut self, link: &mut Link) -> Result<()> {
+        self.notice_link(link);
+        if self.finding.is_none() || self.has_missed { self.examine(link) } else { Ok(()) }
+    }
+
+    /// Reads points now. `Ok(Some(why))` means that the device answers, but did not give some of them.
+    pub fn read(&mut self, link: &mut Link, points: &[PointId], progress: &Progress) -> Result<Option<Text>> {
+        const ATTEMPTS_AT_A_STEADY_SCALE: usize = 3;
+        for _ in 0..ATTEMPTS_AT_A_STEADY_SCALE {
+            let (pass, is_steady) = self.read_route(link, self.route(link, points), progress)?;
+            // After a split, another route may get a value and its scale where this one did not.
+            if is_steady || (!pass.gaps.is_empty() && pass.cuts.is_empty()) {
+                return Ok(pass.gaps.first().map(|(block, gap)| gap.explain(block, &self.config)));
             }
         }
-        Ok(fingerprint.holds(&map.lookup(&image)) == Some(true))
-    }
-
-    /// The registers of these points and of what scales them.
-    pub fn spans(&self, points: impl IntoIterator<Item = PointId>) -> BTreeSet<Block> {
-        let map = &self.config.map;
-        let all = points.into_iter().flat_map(|id| map.scalers(&map[id]).chain([id]));
-        all.map(|id| &map[id]).filter(|point| point.role != Role::Command).map(|point| point.block).collect()
-    }
-
-    pub fn plan(&self, link: &Link, spans: &BTreeSet<Block>) -> Vec<Block> {
-        let line = (!link.address().is_modbus_tcp()).then(|| link.line());
-        blocks::plan(
-            spans,
-            &self.config.map,
-            &self.cuts,
-            Costs::new(&self.config.map, line, self.patience().extra_silence),
-        )
-    }
-
-    /// One transaction. A gateway's "nobody there" counts as silence.
-    pub fn ask(&self, link: &mut Link, request: &Request, patience: Patience) -> Result<Reply, Fault> {
-        ask(link, self.config.unit, request, patience)
-    }
-
-    /// Reads a block once. `spans` are the values in it that must stay whole if it has to be split.
-    pub fn fetch(
-        &mut self,
-        link: &mut Link,
-        block: Block,
-        spans: &BTreeSet<Block>,
-        patience: Patience,
-    ) -> Result<Fetched, Fault> {
-        let reply = match self.on_wire(block) {
-            Some(on_wire) => self.ask(link, &Request::Read(on_wire), patience),
-            None => Ok(Reply::Refused(Exception::ILLEGAL_ADDRESS)),
-        };
-        if let Ok(Reply::Values(words)) = &reply {
-            self.state.image.store(block, words);
-            return Ok(Fetched::Stored);
-        }
-        self.state.image.expire(block);
-        let exception = if let Reply::Refused(exception) = reply? { exception } else { return Err(Fault::Garbled) };
-        let inside: Vec<Block> = spans.iter().copied().filter(|span| span.overlaps(block)).collect();
-        let (head, tail) = inside.split_at(inside.len() / 2);
-        match (head, tail) {
-            ([first, ..], [middle, ..])
-                if matches!(exception, Exception::ILLEGAL_ADDRESS | Exception::ILLEGAL_VALUE) =>
-            {
-                self.cuts.insert(middle.first());
-                let whole = |first: &Block, spans: &[Block]| spans.iter().fold(*first, |all, span| all.through(*span));
-                Ok(Fetched::Split([whole(first, head), whole(middle, tail)]))
-            }
-            _ => Ok(Fetched::Refused(exception)),
-        }
-    }
-
-    pub fn refusal(&self, what: impl std::fmt::Display, exception: Exception) -> Text {
-        say!(
-            "Unit {unit} refused {what} with exception {exception}. {advice}",
-            unit = self.config.unit,
-            what,
-            exception,
-            advice = self.config.map.explain(exception)
-        )
-    }
-
-    /// Repeats what only reads until it gets an answer, as often as the device's retries allow.
-    pub fn persist<T>(
-        &mut self,
-        link: &mut Link,
-        mut attempt: impl FnMut(&mut Self, &mut Link) -> Result<T, Fault>,
-    ) -> Result<T> {
-        let mut retries = self.retries();
-        loop {
-            match attempt(self, link) {
-                Ok(result) => return Ok(result),
-                Err(fault) if retries == 0 || matches!(fault, Fault::Down(_)) => {
-                    return Err(Failure::Link(link.explain(self.config.unit, &fault)));
-                }
-                Err(_) => retries -= 1,
-            }
-        }
-    }
-
-    /// Reads points now. `Ok(Some(why))` means that the device answers, but refused some of them.
-    pub fn refresh(
-        &mut self,
-        link: &mut Link,
-        points: &[PointId],
-        mut on_block: impl FnMut(usize, usize) -> Result<()>,
-    ) -> Result<Option<Text>> {
-        let (spans, patience) = (self.spans(points.iter().copied()), self.patience());
-        spans.iter().for_each(|span| self.state.image.expire(*span));
-        while self.state.layout == LayoutState::Unknown {
-            self.persist(link, |device, link| device.try_next_layout(link, patience))?;
-        }
-        let mut waiting = self.plan(link, &spans);
-        waiting.reverse();
-        let (mut done, mut refusal, mut busy) = (0, None, 0);
-        while let Some(block) = waiting.pop() {
-            on_block(done, done + waiting.len() + 1)?;
-            match self.persist(link, |device, link| device.fetch(link, block, &spans, patience))? {
-                Fetched::Stored => busy = 0,
-                Fetched::Split([first, second]) => waiting.extend([second, first]),
-                Fetched::Refused(exception)
-                    if busy < BUSY_RETRIES
-                        && (exception == Exception::BUSY || self.config.map.exception_passes(exception)) =>
-                {
-                    busy += 1;
-                    link.clock.sleep_until(link.clock.now() + BUSY_PAUSE);
-                    waiting.push(block);
-                }
-                Fetched::Refused(exception) => refusal = refusal.or_else(|| Some(self.refusal(block, exception))),
-            }
-            done += 1;
-        }
-        Ok(refusal)
+        Ok(Some(say!("A scale kept changing, or could not be read, while its values were read. Try again.")))
     }
 
     /// Reads points now, all or nothing.
-    pub fn refresh_all(&mut self, link: &mut Link, points: &[PointId]) -> Result<()> {
-        self.refresh(link, points, |_, _| Ok(()))?.map_or(Ok(()), |why| Err(Failure::Link(why)))
+    pub fn read_all(&mut self, link: &mut Link, points: &[PointId]) -> Result<()> {
+        self.read(link, points, &Progress::default())?.map_or(Ok(()), |why| Err(Failure::Link(why)))
     }
 
-    /// Asks once with function 17. `Ok(Some(exception))` is a refusal that may pass.
-    pub fn identify(&mut self, link: &mut Link) -> Result<Option<Exception>, Fault> {
-        if self.config.map.identity.is_none() {
-            return Ok(None);
+    pub fn read_route(&mut self, link: &mut Link, route: Route, progress: &Progress) -> Result<(Pass, bool)> {
+        route.blocks.iter().for_each(|block| self.image_mut().expire(*block));
+        self.examine_if_shaken(link)?;
+        let (epoch, mut pass) = (self.state.epoch, self.pass(Arc::new(route), BUSY_RETRIES));
+        let mut outcome = Ok(());
+        while outcome.is_ok() && pass.next_request().is_some() {
+            let (done, total) = pass.progress();
+            progress.set(done, total);
+            outcome = progress.require_wanted().and_then(|()| self.step_and_wait(link, &mut pass));
         }
-        match self.ask(link, &Request::Identify, self.patience())? {
-            Reply::Identity(data) => self.state.identity = self.config.map.parse_identity(&data),
-            Reply::Refused(exception) if exception != Exception::ILLEGAL_FUNCTION => return Ok(Some(exception)),
-            _ => self.state.identity = None,
+        let is_steady = self.commit(&pass);
+        outcome?;
+        self.examine_if_shaken(link)?;
+        if self.state.epoch != epoch {
+            return Err(link_failure!("The device or its adapter changed while it was being read. Try again."));
         }
-        Ok(None)
-    }
-
-    /// Sends a write once. It goes again only where the device has said that it was too busy to do it.
-    pub fn send_write(link: &mut Link, unit: Unit, request: &Request, patience: Patience) -> Result<Reply, Fault> {
-        for _ in 0..BUSY_RETRIES {
-            match ask(link, unit, request, patience) {
-                Ok(Reply::Refused(Exception::BUSY)) => link.clock.sleep_until(link.clock.now() + BUSY_PAUSE),
-                outcome => return outcome,
-            }
-        }
-        Ok(Reply::Refused(Exception::BUSY))
-    }
-}
-
-pub fn ask(link: &mut Link, unit: Unit, request: &Request, patience: Patience) -> Result<Reply, Fault> {
-    match link.transact(unit, request, patience)? {
-        Reply::Refused(exception) if exception.is_from_gateway() => Err(Fault::Silent),
-        reply => Ok(reply),
+        Ok((pass, is_steady))
     }
 }

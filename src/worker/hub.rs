@@ -1,6 +1,7 @@
 //! What the workers share with whoever shows their results.
 
-use super::Snapshot;
+use super::snapshot::Snapshot;
+use crate::failure::Result;
 use crate::files::Home;
 use crate::sync::Shared;
 use crate::text::Text;
@@ -40,7 +41,7 @@ impl LinkStatus {
 pub struct Hub {
     pub home: Home,
     pub recorder: Shared<Recorder>,
-    pub devices: Shared<HashMap<DeviceId, Arc<Snapshot>>>,
+    pub devices: Shared<HashMap<DeviceId, Snapshot>>,
     pub links: Shared<HashMap<LinkId, LinkStatus>>,
     read_only: AtomicBool,
     wake: Box<dyn Fn() + Send + Sync>,
@@ -49,8 +50,14 @@ pub struct Hub {
 impl Hub {
     /// `wake` is called, from any thread, when there is something new to show.
     pub fn new(home: Home, wake: impl Fn() + Send + Sync + 'static) -> Arc<Self> {
-        let (recorder, devices, links, read_only) = Default::default();
-        Arc::new(Self { home, recorder, devices, links, read_only, wake: Box::new(wake) })
+        Arc::new(Self {
+            home,
+            recorder: Shared::default(),
+            devices: Shared::default(),
+            links: Shared::default(),
+            read_only: AtomicBool::new(false),
+            wake: Box::new(wake),
+        })
     }
 
     pub fn wake(&self) {
@@ -61,8 +68,13 @@ impl Hub {
         self.links.lock().entry(link).or_default().busy_since = since;
     }
 
-    pub fn is_read_only(&self) -> bool {
-        self.read_only.load(Ordering::SeqCst)
+    pub(super) fn allow_writing(&self) -> Result<()> {
+        if self.read_only.load(Ordering::SeqCst) {
+            return Err(bad_input!(
+                "Read only is switched on, so nothing is written. Switch it off at the top of the window."
+            ));
+        }
+        Ok(())
     }
 
     pub fn set_read_only(&self, read_only: bool) {

@@ -1,13 +1,17 @@
 //! Registers without a map: reading, probing and writing them by address.
 
-use super::device::{BUSY_PAUSE, Device, ask};
-use super::{Bus, Tuning};
+use super::bus::Bus;
+use super::config::Tuning;
+use super::errand::{BUSY_PAUSE, ask, send_write};
+use super::settling::Settling;
 use crate::failure::{Failure, Result};
 use crate::journal::{Batch, Outcome};
 use crate::link::Fault;
+use crate::map::LinkSpec;
 use crate::modbus::{Block, Exception, Reply, Request, Unit};
 use crate::sync::Progress;
 use crate::text::{Text, list};
+use crate::time::millis;
 use crate::trend::EventKind;
 
 /// A write of one register or coil that the user has agreed to.
@@ -33,7 +37,7 @@ impl Bus {
         for _ in 0..=tuning.retry_count() {
             outcome = ask(&mut self.link, unit, request, tuning.patience());
             match outcome {
-                Ok(Reply::Refused(Exception::BUSY)) => self.link.clock.sleep_until(self.link.clock.now() + BUSY_PAUSE),
+                Ok(Reply::Refused(Exception::BUSY)) => self.link.clock.sleep(BUSY_PAUSE),
                 Ok(_) | Err(Fault::Down(_)) => break,
                 Err(_) => {}
             }
@@ -54,9 +58,7 @@ impl Bus {
         let mut words = Vec::new();
         for block in range.chunks(range.table.max_read()) {
             progress.set(words.len(), range.count());
-            if progress.is_cancelled() {
-                return Err(bad_input!("Cancelled."));
-            }
+            progress.require_wanted()?;
             match self.try_read(unit, block, tuning)? {
                 Ok(read) => words.extend(read),
                 Err(Exception::ILLEGAL_VALUE) if block.count() > 1 => {
@@ -100,6 +102,18 @@ impl Bus {
         })
     }
 
+    /// What a block holds once it shows `words`, or else when the settling time is up.
+    fn read_back(&mut self, unit: Unit, block: Block, words: &[u16], tuning: Tuning) -> Result<Vec<u16>> {
+        let time = millis(tuning.settle_ms.unwrap_or(LinkSpec::default().settle_ms).into());
+        let mut settling = Settling::begin(&self.link.clock, time);
+        loop {
+            let found = self.read_raw(unit, block, tuning, &Progress::default());
+            if found.as_deref() == Ok(words) || !settling.wait_for_another_look() {
+                return found;
+            }
+        }
+    }
+
     /// Reads first, writes once, reads back and journals, as a write through a map does.
     pub fn write_raw(&mut self, RawWrite { unit, request }: &RawWrite, tuning: Tuning) -> Result<Text> {
         self.hub.allow_writing()?;
@@ -107,17 +121,28 @@ impl Bus {
             return Err(bad_input!("No value was given."));
         };
         let old = self.try_read(*unit, block, tuning)?.ok();
-        let mut journal = Batch::open(&self.hub.home, self.link.address(), *unit, "")?;
+        let mut journal = Batch::open(&self.hub.home, self.link.address(), *unit, "", None)?;
         let key = format!("{} {}", block.table.name(), block.start);
-        let mut entry = journal.entry(&key, "raw", old.map(list), Some(list(words)), Outcome::Unknown);
+        let mut entry = journal.entry(&key, "raw", old.as_ref().map(list), Some(list(words)), Outcome::Unknown);
         journal.append(std::slice::from_ref(&entry))?;
         let (sent, what) = (list(words), Text::in_each_language(|| block.to_string()));
-        let (outcome, result) = match Device::send_write(&mut self.link, *unit, request, tuning.patience()) {
-            Ok(Reply::Refused(exception)) => (Outcome::Refused, Err(refusal(*unit, block, exception))),
+        let (outcome, result) = match send_write(&mut self.link, *unit, request, tuning.patience()) {
             Err(Fault::Down(why)) => (Outcome::NotWritten, Err(Failure::Link(why))),
-            _ => match self.read_raw(*unit, block, tuning, &Progress::default()) {
-                Ok(found) if found == words => (Outcome::Verified, Ok(say!("{what} now holds {sent}.", what, sent))),
-                Ok(found) => {
+            reply => match (self.read_back(*unit, block, words, tuning), reply) {
+                (Ok(found), _) if found == words => {
+                    (Outcome::Verified, Ok(say!("{what} now holds {sent}.", what, sent)))
+                }
+                (Ok(_), Ok(Reply::Refused(Exception::ACKNOWLEDGE))) => {
+                    let working = link_failure!(
+                        "The device is still working on {keys}, so its outcome is unknown. Read it again in a while, or allow a longer settling time.",
+                        keys = what
+                    );
+                    (Outcome::Unknown, Err(working))
+                }
+                (Ok(found), Ok(Reply::Refused(exception))) if Some(&found) == old.as_ref() => {
+                    (Outcome::Refused, Err(refusal(*unit, block, exception)))
+                }
+                (Ok(found), _) => {
                     let differs = link_failure!(
                         "{key} was sent as {sent} but reads back as {found}. Check whether the device is locked, or limits this value itself.",
                         key = what,
@@ -126,7 +151,7 @@ impl Bus {
                     );
                     (Outcome::Differs, Err(differs))
                 }
-                Err(failure) => {
+                (Err(failure), _) => {
                     let unknown = link_failure!(
                         "{keys} was sent but could not be read back, so its outcome is unknown. {failure}",
                         keys = what,

@@ -1,7 +1,9 @@
 //! Finding the devices on a link, by reading only.
 
-use super::device::{Device, ask};
-use super::{Bus, DeviceConfig, Layout, LayoutState};
+use super::bus::Bus;
+use super::config::DeviceConfig;
+use super::device::Device;
+use super::errand::{BUSY_PAUSE, Errand, Pace, ask};
 use crate::failure::{Failure, Result};
 use crate::link::{Address, Fault, Patience};
 use crate::map::{DeviceMap, Identity};
@@ -162,15 +164,14 @@ impl Bus {
     }
 
     fn has_fingerprint(&mut self, unit: Unit, map: &Arc<DeviceMap>, patience: Patience) -> bool {
-        let mut device = Device::new(DeviceConfig::new(unit, Arc::clone(map)));
-        if !map.layout.detect {
-            return device.fingerprint_holds(
-                &mut self.link,
-                Layout { base: map.layout.base, order: map.layout.order },
-                patience,
-            ) == Ok(true);
+        let mut config = DeviceConfig::new(unit, Arc::clone(map));
+        config.tuning.retries = Some(0);
+        let mut examination = Device::new(config).examination(&self.link);
+        while let (None, Some(request)) = (examination.has_fingerprint(), examination.next_request()) {
+            if examination.take(ask(&mut self.link, unit, &request, patience).ok()) == Pace::PauseFirst {
+                self.link.clock.sleep(BUSY_PAUSE);
+            }
         }
-        while device.state.layout == LayoutState::Unknown && device.try_next_layout(&mut self.link, patience).is_ok() {}
-        matches!(device.state.layout, LayoutState::Known(_))
+        map.fingerprint.is_some() && examination.has_fingerprint() == Some(true)
     }
 }

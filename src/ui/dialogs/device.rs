@@ -1,26 +1,20 @@
 //! The dialogs that set up a site: adding a device, its options and names, and changing a link.
 
-use super::confirm_or_cancel_ui;
-use crate::catalog::Catalog;
 use crate::failure::{Failure, Result};
+use crate::job::{Command, DeviceChange, DeviceView, Job};
 use crate::map::{ByteOrder, DeviceMap};
-use crate::site::SiteDevice;
+use crate::site::{Site, SiteDevice};
 use crate::ui::env::Env;
 use crate::ui::link_form::LinkForm;
-use crate::ui::pages::{Page, Tab};
-use crate::ui::session::{DeviceView, Session};
+use crate::ui::page::{Page, Tab};
 use crate::ui::theme::Tone;
 use crate::ui::widgets::{
-    self, banner, choose, dialog, dialog_body, field, form_row, hinted_field, rest, small, text_cell, text_edit,
-    wrapped,
+    self, banner, choose, confirm_or_cancel_ui, dialog, dialog_body, field, form_row, hinted_field, model_ui, rest,
+    small, text_cell, text_edit, wrapped,
 };
-use crate::worker::{DeviceId, LayoutState, LinkId, Tuning};
+use crate::worker::{DeviceId, Layout, LinkId, Tuning};
 use egui::{Context, Ui};
 use std::collections::BTreeMap;
-
-pub fn model_ui(ui: &mut Ui, catalog: &Catalog, chosen: &mut String, width: f32) {
-    choose(ui, tr!("Model"), width, chosen, catalog.all().iter().map(|map| (map.id.clone(), map.name.to_string())));
-}
 
 fn mistake_ui(ui: &mut Ui, mistake: Option<&Failure>) {
     mistake.inspect(|mistake| banner(ui, Tone::Alarm, mistake));
@@ -35,8 +29,8 @@ pub struct AddDevice {
 }
 
 impl AddDevice {
-    pub fn new(session: &Session) -> Self {
-        let link = session.site.links.last();
+    pub fn new(site: &Site) -> Self {
+        let link = site.links.last();
         let unit = link
             .and_then(|link| link.devices.iter().map(|device| device.unit.0).max())
             .map_or(1, |highest| highest.saturating_add(1));
@@ -50,11 +44,11 @@ impl AddDevice {
     pub fn ui(&mut self, context: &Context, env: &mut Env) -> bool {
         let mut answer = None;
         let is_escaped = dialog(context, "add device", tr!("Connect to a device"), 520.0, |ui| {
-            form_row(ui, tr!("Model"), |ui| model_ui(ui, &env.session.catalog, &mut self.map, rest(ui, 0.0)));
-            if let Ok(map) = env.session.catalog.by_id(&self.map) {
+            form_row(ui, tr!("Model"), |ui| model_ui(ui, env.job.catalog(), &mut self.map, rest(ui, 0.0)));
+            if let Ok(map) = env.job.catalog().by_id(&self.map) {
                 self.link.suggest(map.link.line());
             }
-            self.link.rows_ui(ui, &env.session.site, true);
+            self.link.rows_ui(ui, env.job.site(), true);
             form_row(ui, tr!("Unit id"), |ui| field(ui, &mut self.unit, tr!("Unit id"), 72.0));
             form_row(ui, tr!("Name"), |ui| {
                 ui.add(text_edit(&mut self.name, rest(ui, 0.0)).hint_text(widgets::placeholder(tr!("optional"))))
@@ -79,33 +73,25 @@ impl AddDevice {
     fn add(&self, env: &mut Env) -> Result<()> {
         let (address, line) = self.link.parse()?;
         let device = SiteDevice::new(address.parse_unit(&self.unit)?, &self.map, self.name.trim());
-        let id = env.session.add_device(address, line, device)?;
-        env.go(Page::Device(id, Tab::Live));
+        env.job.require_free_unit(&address, device.unit, None)?;
+        env.go(Page::Device(device.id, Tab::Live));
+        env.command(Command::AddDevice(address, line, device));
         Ok(())
     }
 }
 
 pub fn edit_link_ui(context: &Context, env: &mut Env, id: LinkId, form: &mut LinkForm) -> bool {
-    let (mut answer, site) = (None, &env.session.site);
-    let checked = form.parse().and_then(|(address, line)| {
-        if site.links.iter().any(|link| link.id != id && link.address == address) {
-            return Err(bad_input!("The site already has the link {address}. Add the devices to that one.", address));
-        }
-        site.devices().filter(|(link, _)| link.id == id).try_for_each(|(link, device)| {
-            address.parse_unit(&device.unit.to_string())?;
-            if link.address == address { Ok(()) } else { env.session.require_unbound(device) }
-        })?;
-        Ok((address, line))
-    });
+    let (mut answer, site) = (None, env.job.site());
+    let checked =
+        form.parse().and_then(|(address, line)| env.job.require_movable(id, &address).map(|()| (address, line)));
     let is_escaped = dialog(context, "edit link", tr!("Change the link"), 520.0, |ui| {
         form.rows_ui(ui, site, false);
         wrapped(ui, small(tr!("This changes how the laptop talks, not the devices' own settings.")));
         mistake_ui(ui, checked.as_ref().err());
         answer = confirm_or_cancel_ui(ui, checked.is_ok(), tr!("Apply"));
     });
-    if let (Some(true), Ok((address, line)), Some(link)) = (answer, checked, env.session.site.link_mut(id)) {
-        link.move_to(address);
-        link.line = line;
+    if let (Some(true), Ok((address, line))) = (answer, checked) {
+        env.command(Command::ChangeLink(id, address, line));
     }
     is_escaped || answer.is_some()
 }
@@ -116,6 +102,7 @@ pub struct DeviceOptions {
     timeout: String,
     retries: String,
     silence: String,
+    settling: String,
     keeps_tests: bool,
     is_removing: bool,
 }
@@ -145,53 +132,52 @@ impl DeviceOptions {
             timeout,
             retries,
             silence,
+            settling: text(tuning.settle_ms),
             keeps_tests: false,
             is_removing: false,
         }
     }
 
-    fn parse(&self, session: &Session) -> Result<SiteDevice> {
-        let Some((link, current)) = session.site.device(self.device.id) else { return Ok(self.device.clone()) };
+    fn parse(&self, job: &Job) -> Result<SiteDevice> {
+        let Some((link, current)) = job.site().device(self.device.id) else { return Ok(self.device.clone()) };
         let unit = link.address.parse_unit(&self.unit)?;
-        session.require_free_unit(&link.address, unit, Some(current.id))?;
         let tuning = Tuning {
             timeout_ms: number_in(&self.timeout, tr!("Timeout"), 10..=60_000)?,
             retries: number_in(&self.retries, tr!("Retries"), 0..=10)?.map(|retries| retries as u8),
             extra_silence_ms: number_in(&self.silence, tr!("Extra silence"), 0..=2000)?.unwrap_or(0) as u16,
+            settle_ms: number_in(&self.settling, tr!("Settling time"), 0..=60_000)?,
             ..self.device.tuning
         };
-        let mut changed = SiteDevice {
-            unit,
-            tuning,
-            name: self.device.name.trim().into(),
-            map: self.device.map.clone(),
-            ..current.clone()
-        };
-        if (unit, &changed.map) != (current.unit, &current.map) {
-            session.require_unbound(current)?;
-            changed.start_afresh();
-            changed.tests.retain(|_, _| self.keeps_tests);
-        }
-        Ok(changed)
+        let (name, map) = (self.device.name.trim().into(), self.device.map.clone());
+        job.changed_device(
+            current,
+            &link.address,
+            DeviceChange { name, unit, map, tuning, keeps_tests: self.keeps_tests },
+        )
     }
 
     pub fn ui(&mut self, context: &Context, env: &mut Env) -> bool {
         if self.is_removing {
             return self.remove_ui(context, env);
         }
-        let (mut answer, checked) = (None, self.parse(&env.session));
-        let found = env.session.view(self.device.id).map(|view| view.snapshot.layout);
+        let (mut answer, checked) = (None, self.parse(env.job));
+        let found = env.job.view(self.device.id).and_then(|view| view.snapshot.layout);
+        let settling = env.job.map_of(&self.device).map(|map| map.link.settle_ms.to_string()).unwrap_or_default();
         let is_escaped = dialog(context, "device options", tr!("Device options"), 560.0, |ui| {
             dialog_body(ui, |ui| {
                 form_row(ui, tr!("Name"), |ui| field(ui, &mut self.device.name, tr!("Name"), rest(ui, 0.0)));
-                form_row(ui, tr!("Model"), |ui| {
-                    model_ui(ui, &env.session.catalog, &mut self.device.map, rest(ui, 0.0))
-                });
+                form_row(ui, tr!("Model"), |ui| model_ui(ui, env.job.catalog(), &mut self.device.map, rest(ui, 0.0)));
                 let rows = [
                     (tr!("Unit id"), &mut self.unit, "", tr!("The id to ask. The device's own is among its settings.")),
                     (tr!("Timeout"), &mut self.timeout, "500", tr!("ms that the device may think")),
                     (tr!("Retries"), &mut self.retries, "2", tr!("for reads; a write is never repeated")),
                     (tr!("Extra silence"), &mut self.silence, "0", tr!("ms before each request")),
+                    (
+                        tr!("Settling time"),
+                        &mut self.settling,
+                        &settling,
+                        tr!("ms that a written value may take to read back"),
+                    ),
                 ];
                 for (label, text, default, remark) in rows {
                     form_row(ui, label, |ui| {
@@ -199,7 +185,7 @@ impl DeviceOptions {
                         widgets::clipped(ui, small(remark));
                     });
                 }
-                if let Ok(map) = env.session.catalog.by_id(&self.device.map) {
+                if let Ok(map) = env.job.catalog().by_id(&self.device.map) {
                     self.layout_ui(ui, &map, found);
                 }
                 if checked.as_ref().is_ok_and(|changed| changed.id != self.device.id) && !self.device.tests.is_empty() {
@@ -215,18 +201,16 @@ impl DeviceOptions {
             });
             answer = confirm_or_cancel_ui(ui, checked.is_ok(), tr!("Apply"));
         });
-        if let (Some(true), Ok(changed), Some(device)) = (answer, checked, env.session.site.device_mut(self.device.id))
-        {
-            let id = changed.id;
-            *device = changed;
-            if id != self.device.id {
-                env.go(Page::Device(id, Tab::Live));
+        if let (Some(true), Ok(changed)) = (answer, checked) {
+            if changed.id != self.device.id {
+                env.go(Page::Device(changed.id, Tab::Live));
             }
+            env.command(Command::ReplaceDevice(self.device.id, changed));
         }
         is_escaped || answer.is_some()
     }
 
-    fn layout_ui(&mut self, ui: &mut Ui, map: &DeviceMap, found: Option<LayoutState>) {
+    fn layout_ui(&mut self, ui: &mut Ui, map: &DeviceMap, found: Option<Layout>) {
         let automatic = if map.layout.detect { tr!("Found by reading") } else { tr!("As the map says") };
         let bases = [0, 1].map(|base| (Some(base), tr!("The manual's {base} is address 0", base)));
         form_row(ui, tr!("Address base"), |ui| {
@@ -248,7 +232,7 @@ impl DeviceOptions {
                 [(None, automatic.into())].into_iter().chain(orders),
             )
         });
-        if let Some(LayoutState::Known(layout)) = found {
+        if let Some(layout) = found {
             form_row(ui, "", |ui| {
                 widgets::clipped(
                     ui,
@@ -263,15 +247,11 @@ impl DeviceOptions {
         let is_escaped = dialog(context, "remove device", tr!("Remove this device?"), 440.0, |ui| {
             wrapped(ui, tr!("Its names and test results leave the site with it. The device itself is not changed."));
             // It may be removed all the same: the device may be gone for good.
-            env.session.require_unbound(&self.device).err().inspect(|reason| banner(ui, Tone::Warning, reason));
+            env.job.require_unbound(&self.device).err().inspect(|reason| banner(ui, Tone::Warning, reason));
             answer = confirm_or_cancel_ui(ui, true, tr!("Remove"));
         });
         if answer == Some(true) {
-            env.session
-                .site
-                .links
-                .iter_mut()
-                .for_each(|link| link.devices.retain(|device| device.id != self.device.id));
+            env.command(Command::RemoveDevice(self.device.id));
         }
         is_escaped || answer.is_some()
     }
@@ -326,12 +306,13 @@ impl Names {
             });
             answer = confirm_or_cancel_ui(ui, true, tr!("Apply"));
         });
-        if let (Some(true), Some(device)) = (answer, env.session.site.device_mut(self.device)) {
+        if answer == Some(true) {
             let given = |row: &NameRow, text: &str| {
                 Some((row.item.clone(), text.trim().to_owned())).filter(|(_, text)| !text.is_empty())
             };
-            device.names = self.rows.iter().filter_map(|row| given(row, &row.name)).collect();
-            device.units = self.rows.iter().filter_map(|row| given(row, row.unit.as_ref()?)).collect();
+            let names = self.rows.iter().filter_map(|row| given(row, &row.name)).collect();
+            let units = self.rows.iter().filter_map(|row| given(row, row.unit.as_ref()?)).collect();
+            env.command(Command::NameItems { device: self.device, names, units });
         }
         is_escaped || answer.is_some()
     }

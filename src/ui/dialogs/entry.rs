@@ -1,12 +1,12 @@
 //! Typing a new value for one point, from a live panel or a test.
 
-use super::{Origin, confirm_or_cancel_ui};
-use crate::map::Point;
+use crate::job::DeviceView;
+use crate::job::{Command, Origin};
 use crate::ui::env::Env;
-use crate::ui::session::DeviceView;
 use crate::ui::theme::Tone;
 use crate::ui::widgets::{
-    self, banner, dialog_body, field, focus_if_nothing_has_it, small, was_submitted, weak, wrapped,
+    self, banner, confirm_or_cancel_ui, dialog_body, field, focus_if_nothing_has_it, small, was_submitted, weak,
+    wrapped,
 };
 use crate::worker::DeviceId;
 
@@ -18,14 +18,14 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn new(view: &DeviceView, point: &Point, origin: Origin) -> Self {
-        let draft =
-            view.read(point).value.filter(|_| point.is_state()).map(|value| value.to_string()).unwrap_or_default();
-        Self { device: view.device.id, key: point.key.clone(), draft, origin }
+    pub fn new(view: &DeviceView, key: String, origin: Origin) -> Option<Self> {
+        let now = view.read_key(&key)?;
+        let draft = now.value.filter(|_| now.point.is_state()).map(|value| value.to_string()).unwrap_or_default();
+        Some(Self { device: view.device.id, key, draft, origin })
     }
 
     pub fn ui(&mut self, context: &egui::Context, env: &mut Env) -> bool {
-        let Some(view) = env.session.view(self.device) else { return true };
+        let Some(view) = env.job.view(self.device) else { return true };
         let Some(now) = view.read_key(&self.key) else { return true };
         let (point, mut answer) = (now.point, None);
         let is_escaped = widgets::dialog(context, "entry", &view.label(point), 440.0, |ui| {
@@ -33,7 +33,8 @@ impl Entry {
             dialog_body(ui, |ui| {
                 ui.label(weak(tr!(
                     "Now: {value}",
-                    value = if now.fresh { point.discreetly(now.text()) } else { tr!("not read").into() }
+                    value =
+                        if now.believed().is_some() { point.discreetly(now.text()) } else { tr!("not read").into() }
                 )));
                 if point.is_state() {
                     for (number, label) in &point.spec.choices {
@@ -47,7 +48,7 @@ impl Entry {
                         ui.label(now.scaling.unit.unwrap_or_default());
                     });
                 }
-                match point.accept(&self.draft, &view.lookup()) {
+                match point.accept(&self.draft, &view.snapshot.lookup()) {
                     Err(mistake) if !self.draft.is_empty() => banner(ui, Tone::Alarm, mistake),
                     _ if point.is_state() => {}
                     _ => {
@@ -56,12 +57,12 @@ impl Entry {
                 }
                 point.spec.note.as_ref().map(|note| wrapped(ui, small(note)));
             });
-            let is_valid = point.accept(&self.draft, &view.lookup()).is_ok();
+            let is_valid = point.accept(&self.draft, &view.snapshot.lookup()).is_ok();
             let label = if point.spec.harmless { tr!("Write") } else { tr!("Review…") };
             answer = confirm_or_cancel_ui(ui, is_valid, label).or((is_submitted && is_valid).then_some(true));
         });
-        if let (Some(true), Ok(value)) = (answer, point.accept(&self.draft, &view.lookup())) {
-            env.writes.set_one(&view, point, value, self.origin.clone());
+        if let (Some(true), Ok(value)) = (answer, point.accept(&self.draft, &view.snapshot.lookup())) {
+            env.command(Command::set(&view, point, value, self.origin));
         }
         is_escaped || answer.is_some()
     }

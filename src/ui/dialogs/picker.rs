@@ -1,61 +1,16 @@
 //! Choosing a file. A path can always be typed or dropped, since the system's dialog does not open everywhere.
 
-use super::confirm_or_cancel_ui;
 use crate::files;
 use crate::sync::Pending;
 use crate::time::{self, Clock, millis};
+use crate::ui::pick::{Access, Pick};
 use crate::ui::preferences::Preferences;
 use crate::ui::theme::Tone;
-use crate::ui::widgets::{self, banner, field, finished, focus_if_nothing_has_it, rest, was_submitted};
+use crate::ui::widgets::{
+    self, banner, confirm_or_cancel_ui, field, finished, focus_if_nothing_has_it, rest, was_submitted,
+};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-
-/// What a file is wanted for. Whoever asked takes the answer by the same word.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pick {
-    OpenAnything,
-    SaveSite,
-    SaveSet,
-    RestoreSet,
-    /// For the left side, 0, or the right.
-    Compare(usize),
-    OpenSet,
-    OpenList,
-    Record,
-    OpenRecording,
-    ExportSpan,
-    ExportPicture,
-    ExportTraffic,
-    SaveReport,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Access {
-    Read,
-    Replace,
-    /// Evidence is never overwritten.
-    Create,
-}
-
-impl Pick {
-    fn describe(self) -> (&'static str, Access, &'static [&'static str]) {
-        match self {
-            Self::OpenAnything => (tr!("Open a site, a set, a recording or a map"), Access::Read, &["ron", "csv"]),
-            Self::SaveSite => (tr!("Save the site"), Access::Replace, &["ron"]),
-            Self::SaveSet => (tr!("Save the parameter set"), Access::Replace, &["ron"]),
-            Self::RestoreSet | Self::Compare(_) | Self::OpenSet => {
-                (tr!("Open a parameter set"), Access::Read, &["ron"])
-            }
-            Self::OpenList => (tr!("Open a register list"), Access::Read, &["csv", "tsv", "txt", "xlsx"]),
-            Self::Record => (tr!("Record to a file"), Access::Create, &["csv"]),
-            Self::OpenRecording => (tr!("Open a recording"), Access::Read, &["csv"]),
-            Self::ExportSpan => (tr!("Export what is shown"), Access::Create, &["csv"]),
-            Self::ExportPicture => (tr!("Save the trend as PNG or SVG"), Access::Replace, &["png", "svg"]),
-            Self::ExportTraffic => (tr!("Export the traffic"), Access::Replace, &["csv"]),
-            Self::SaveReport => (tr!("Save the report"), Access::Replace, &["html"]),
-        }
-    }
-}
 
 struct Question {
     pick: Pick,
@@ -70,7 +25,6 @@ struct Question {
 #[derive(Default)]
 pub struct Picker {
     question: Option<Question>,
-    answer: Option<(Pick, PathBuf)>,
 }
 
 impl Picker {
@@ -88,25 +42,6 @@ impl Picker {
         });
     }
 
-    /// A button that asks, and the answer when it has come.
-    pub fn button_ui(
-        &mut self,
-        ui: &mut egui::Ui,
-        is_enabled: bool,
-        label: &str,
-        pick: Pick,
-        name: &str,
-    ) -> Option<PathBuf> {
-        if widgets::button(ui, is_enabled, label).clicked() {
-            self.ask(pick, name);
-        }
-        self.take(pick)
-    }
-
-    pub fn take(&mut self, pick: Pick) -> Option<PathBuf> {
-        self.answer.take_if(|(answered, _)| *answered == pick).map(|(_, path)| path)
-    }
-
     /// A dropped file goes into the open dialog, or else is handed back.
     pub fn take_dropped(&mut self, path: PathBuf) -> Option<PathBuf> {
         let Some(question) = &mut self.question else { return Some(path) };
@@ -114,15 +49,12 @@ impl Picker {
         None
     }
 
-    pub fn ui(&mut self, context: &egui::Context, preferences: &mut Preferences) {
-        let Some(question) = &mut self.question else { return };
-        let Some(chosen) = question.ui(context, preferences) else { return };
-        if let Some(path) = chosen {
-            preferences.last_folder = Some(files::folder_of(&path).to_owned());
-            self.answer = Some((question.pick, path));
-        }
+    pub fn ui(&mut self, context: &egui::Context, preferences: &Preferences) -> Option<(Pick, PathBuf)> {
+        let question = self.question.as_mut()?;
+        let (pick, chosen) = (question.pick, question.ui(context, preferences)?);
         self.question = None;
         context.request_repaint();
+        Some((pick, chosen?))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The list of events, newest first, and the field for the user's own notes.
 
 use super::TrendView;
+use crate::job::Command;
 use crate::time;
 use crate::trend::{Event, EventKind, Trend};
 use crate::ui::env::Env;
@@ -16,7 +17,7 @@ pub struct EventList {
 }
 
 impl EventList {
-    pub fn filter_ui(&mut self, ui: &mut Ui, env: &mut Env, is_live: bool) {
+    pub fn filter_ui(&mut self, ui: &mut Ui, env: &mut Env, takes_notes: bool) {
         ui.horizontal(|ui| {
             let kinds = EventKind::ALL.map(|kind| (Some(kind), kind.label().to_owned()));
             choose(
@@ -27,14 +28,14 @@ impl EventList {
                 [(None, tr!("All events").into())].into_iter().chain(kinds),
             );
             hinted_field(ui, &mut self.search, tr!("Filter"), 160.0);
-            if is_live {
+            if takes_notes {
                 ui.separator();
                 let field = hinted_field(ui, &mut self.note, tr!("Your note"), rest(ui, 100.0).min(420.0));
                 let has_note = !self.note.trim().is_empty();
                 if widgets::button(ui, has_note, tr!("Add note")).clicked()
                     || (has_note && widgets::was_submitted(ui, &field))
                 {
-                    env.session.hub.recorder.lock().note(EventKind::Note, "", std::mem::take(&mut self.note).into());
+                    env.command(Command::AddNote(std::mem::take(&mut self.note)));
                 }
             }
         });

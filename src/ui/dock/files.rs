@@ -3,13 +3,14 @@
 use super::TrendView;
 use crate::failure::{Failure, Result};
 use crate::files;
+use crate::job::Command;
 use crate::sync::Pending;
 use crate::text::Text;
 use crate::time::Seconds;
 use crate::trend::reopen::{self, Opening, Reopened};
 use crate::trend::{DateOrder, Trend, export};
-use crate::ui::dialogs::Pick;
 use crate::ui::env::Env;
+use crate::ui::pick::Pick;
 use crate::ui::theme::Tone;
 use crate::ui::widgets::{self, banner, finished};
 use crate::worker::Hub;
@@ -79,7 +80,7 @@ impl TrendFiles {
         }
         match finished(context, &mut self.opening).map(|opening| env.check(opening)) {
             Some(Some(Opening::Done(reopened))) => {
-                reopened.notes.iter().for_each(|note| env.messages.tell(Tone::Warning, note.clone()));
+                reopened.notes.iter().for_each(|note| env.tell(Tone::Warning, note.clone()));
                 self.opened = Some(Arc::new(reopened));
                 return true;
             }
@@ -112,7 +113,7 @@ impl TrendFiles {
     }
 
     pub fn buttons_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &TrendView) {
-        let has_series = self.lend(&env.session.hub, |trend, _| !trend.series.is_empty());
+        let has_series = self.lend(env.job.hub(), |trend, _| !trend.series.is_empty());
         match self.path.clone() {
             Some(path)
                 if widgets::button(ui, self.opening.is_none(), &tr!("Close {file}", file = files::name_of(&path)))
@@ -123,26 +124,25 @@ impl TrendFiles {
             Some(_) => {}
             None => self.record_ui(ui, env, has_series),
         }
-        if let Some(path) = env.picker.button_ui(ui, self.opening.is_none(), tr!("Open…"), Pick::OpenRecording, "") {
+        if let Some(path) = env.pick_ui(ui, self.opening.is_none(), tr!("Open…"), Pick::OpenRecording, "") {
             self.open(path, None);
         }
-        let picture =
-            |files: &Self, env: &Env| files.lend(&env.session.hub, |trend, _| export::picture(trend, view.span));
+        let picture = |files: &Self, env: &Env| files.lend(env.job.hub(), |trend, _| export::picture(trend, view.span));
         egui::Popup::menu(&widgets::button(ui, has_series, tr!("Export"))).show(|ui| {
             for (pick, label) in
                 [(Pick::ExportSpan, tr!("This span as CSV…")), (Pick::ExportPicture, tr!("This span as a picture…"))]
             {
                 if ui.button(label).clicked() {
-                    env.picker.ask(pick, &env.session.site.name);
+                    env.ask_for(pick, &env.job.site().name);
                 }
             }
             if ui.button(tr!("Put this span into the report")).clicked() {
-                env.report_pictures.push(picture(self, env));
-                env.messages.tell(Tone::Good, say!("The picture will be in the next report."));
+                env.command(Command::AddPicture(picture(self, env)));
+                env.tell(Tone::Good, say!("The picture will be in the next report."));
             }
         });
-        if let Some(path) = env.picker.take(Pick::ExportSpan) {
-            let (opened, hub, span) = (self.opened.clone(), Arc::clone(&env.session.hub), view.span);
+        if let Some(path) = env.picked(Pick::ExportSpan) {
+            let (opened, hub, span) = (self.opened.clone(), Arc::clone(env.job.hub()), view.span);
             self.exporting = Some(Pending::spawn("export", move |progress| {
                 export::write_csv(&path, span, progress, &|use_trend| {
                     lend(opened.as_ref(), &hub, |trend, _| use_trend(trend))
@@ -150,7 +150,7 @@ impl TrendFiles {
                 .map(|()| saved(&path))
             }));
         }
-        match env.picker.take(Pick::ExportPicture) {
+        match env.picked(Pick::ExportPicture) {
             Some(path) if files::has_extension(&path, "svg") => {
                 let svg = picture(self, env);
                 self.exporting = Some(Pending::spawn("export", move |_| {
@@ -163,13 +163,10 @@ impl TrendFiles {
     }
 
     fn record_ui(&mut self, ui: &mut Ui, env: &mut Env, has_series: bool) {
-        let recorder = env.session.hub.recorder.clone();
-        if !env.session.is_recording() {
-            if let Some(path) =
-                env.picker.button_ui(ui, has_series, tr!("Record…"), Pick::Record, &env.session.site.name)
-            {
-                let started = recorder.lock().start_recording(&path);
-                env.check(started);
+        let recorder = env.job.hub().recorder.clone();
+        if !env.job.is_recording() {
+            if let Some(path) = env.pick_ui(ui, has_series, tr!("Record…"), Pick::Record, &env.job.site().name) {
+                env.command(Command::StartRecording(path));
             }
         } else if ui.button(tr!("Stop recording")).clicked() {
             self.stopping = recorder.lock().stop_recording().map(|recording| {

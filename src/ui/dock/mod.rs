@@ -9,22 +9,22 @@ mod traffic;
 pub use plot::TrendView;
 
 use super::env::Env;
-use super::shell::bar_frame;
 use super::theme::{GAP, Tone};
-use super::widgets::{self, clipped, icon_button, right_cell, toned};
+use super::widgets::{self, bar_frame, clipped, icon_button, right_cell, toned};
+use crate::job::Command;
 use crate::trend::Trend;
 use crate::worker::DeviceId;
 use egui::{Panel, Ui};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Tab {
+enum DockTab {
     Trend,
     Events,
     Traffic,
 }
 
-impl Tab {
+impl DockTab {
     const ALL: [Self; 3] = [Self::Trend, Self::Events, Self::Traffic];
 
     /// As the site file spells it, and as the window shows it.
@@ -40,7 +40,7 @@ impl Tab {
 #[derive(Default)]
 pub struct Dock {
     /// `None` while it is folded away.
-    tab: Option<Tab>,
+    tab: Option<DockTab>,
     is_full: bool,
     view: TrendView,
     files: files::TrendFiles,
@@ -50,7 +50,7 @@ pub struct Dock {
 
 impl Dock {
     pub fn named(name: &str) -> Self {
-        Self { tab: Tab::ALL.into_iter().find(|tab| tab.names().0 == name), ..Self::default() }
+        Self { tab: DockTab::ALL.into_iter().find(|tab| tab.names().0 == name), ..Self::default() }
     }
 
     pub fn name(&self) -> &'static str {
@@ -63,7 +63,11 @@ impl Dock {
 
     pub fn open_recording(&mut self, path: PathBuf) {
         self.files.open(path, None);
-        (self.tab, self.is_full) = (Some(Tab::Trend), true);
+        (self.tab, self.is_full) = (Some(DockTab::Trend), true);
+    }
+
+    pub fn show_trend(&mut self) {
+        self.tab = Some(DockTab::Trend);
     }
 
     /// For a page that the user wants to see.
@@ -72,15 +76,12 @@ impl Dock {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
-        if std::mem::take(&mut env.wants_trend) {
-            self.tab = Some(Tab::Trend);
-        }
         if self.files.work(ui.ctx(), env, &self.view) {
             self.view = TrendView::default();
             self.is_full = self.files.is_showing_a_file();
         }
-        env.session.hub.recorder.lock().is_on_screen =
-            self.tab == Some(Tab::Trend) && !self.files.is_showing_a_file() && self.view.is_live();
+        env.job.hub().recorder.lock().is_on_screen =
+            self.tab == Some(DockTab::Trend) && !self.files.is_showing_a_file() && self.view.follows_the_present();
         let (room, is_folded) = (ui.available_height(), self.tab.is_none());
         let panel = match self.tab {
             None => Panel::bottom("folded dock").resizable(false),
@@ -95,9 +96,9 @@ impl Dock {
             // The frame in which it folds or unfolds must not change the size that is remembered for it.
             match self.tab {
                 _ if is_folded => return,
-                Some(Tab::Trend) => self.trend_ui(ui, env),
-                Some(Tab::Events) => self.events_ui(ui, env),
-                Some(Tab::Traffic) => self.traffic.ui(ui, env),
+                Some(DockTab::Trend) => self.trend_ui(ui, env),
+                Some(DockTab::Events) => self.events_ui(ui, env),
+                Some(DockTab::Traffic) => self.traffic.ui(ui, env),
                 None => {}
             }
             ui.take_available_space();
@@ -105,12 +106,12 @@ impl Dock {
     }
 
     fn tabs_ui(&mut self, ui: &mut Ui, env: &mut Env) {
-        for tab in Tab::ALL {
+        for tab in DockTab::ALL {
             if ui.selectable_label(self.tab == Some(tab), tab.names().1).clicked() {
                 self.tab = (self.tab != Some(tab)).then_some(tab);
             }
         }
-        if self.tab == Some(Tab::Trend) {
+        if self.tab == Some(DockTab::Trend) {
             ui.separator();
             self.files.buttons_ui(ui, env, &self.view);
         }
@@ -121,8 +122,8 @@ impl Dock {
                     ui.selectable_label(false, if self.is_full { tr!("Smaller") } else { tr!("Larger") }).clicked();
             }
             let recording = env
-                .session
-                .hub
+                .job
+                .hub()
                 .recorder
                 .lock()
                 .recording()
@@ -143,7 +144,7 @@ impl Dock {
             return;
         }
         let view = &mut self.view;
-        let removed = self.files.lend(&env.session.hub, |trend: &Trend, now| {
+        let removed = self.files.lend(env.job.hub(), |trend: &Trend, now| {
             if trend.series.is_empty() {
                 widgets::hint(ui, tr!("Click any value on a Live page to plot it here."));
                 return None;
@@ -151,15 +152,14 @@ impl Dock {
             view.ui(ui, trend, now).and_then(|index| trend.series[index].source.clone())
         });
         if let Some(source) = removed {
-            let toggled = env.session.toggle_trend(DeviceId(source.device), &source.key);
-            env.check(toggled);
+            env.command(Command::ToggleTrend(DeviceId(source.device), source.key));
         }
     }
 
     fn events_ui(&mut self, ui: &mut Ui, env: &mut Env) {
         self.events.filter_ui(ui, env, !self.files.is_showing_a_file());
-        if self.files.lend(&env.session.hub, |trend, _| self.events.ui(ui, trend, &mut self.view)) {
-            self.tab = Some(Tab::Trend);
+        if self.files.lend(env.job.hub(), |trend, _| self.events.ui(ui, trend, &mut self.view)) {
+            self.tab = Some(DockTab::Trend);
         }
     }
 }

@@ -47,7 +47,7 @@ impl Default for TrendView {
 }
 
 impl TrendView {
-    pub fn is_live(&self) -> bool {
+    pub fn follows_the_present(&self) -> bool {
         self.held.is_none()
     }
 
@@ -99,13 +99,13 @@ impl TrendView {
         if can_follow {
             if ui
                 .add(
-                    egui::Button::new(if self.is_live() { tr!("Pause") } else { tr!("Back to live") })
-                        .selected(!self.is_live())
+                    egui::Button::new(if self.follows_the_present() { tr!("Pause") } else { tr!("Back to live") })
+                        .selected(!self.follows_the_present())
                         .min_size(vec2(104.0, 0.0)),
                 )
                 .clicked()
             {
-                self.held = self.is_live().then_some(self.span);
+                self.held = self.follows_the_present().then_some(self.span);
             }
             let name = |length: f64| {
                 if length < 3600.0 {

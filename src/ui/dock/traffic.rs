@@ -1,15 +1,15 @@
 //! The Traffic view: every frame in hex and in words, and the health of each unit with what it suggests.
 
+use crate::job::DeviceView;
 use crate::link::{Direction, Frame, UnitHealth};
 use crate::modbus::{Block, Reply, Request, Unit, hex};
 use crate::sync::Pending;
 use crate::text::{Text, list};
-use crate::ui::dialogs::Pick;
 use crate::ui::env::Env;
-use crate::ui::session::DeviceView;
+use crate::ui::pick::Pick;
 use crate::ui::theme::Tone;
 use crate::ui::widgets::{self, banner, choose, clipped, hinted_field, rest, right_cell, small, text_cell, toned};
-use crate::worker::{LayoutState, LinkId};
+use crate::worker::LinkId;
 use crate::{files, time};
 use egui::Ui;
 
@@ -28,11 +28,8 @@ pub struct TrafficView {
 fn block_in_words(block: Block, view: Option<&DeviceView>) -> String {
     let Some(view) = view else { return block.to_string() };
     let map = view.map();
-    let shift = if let LayoutState::Known(layout) = view.snapshot.layout {
-        i64::from(layout.base) - i64::from(map.layout.base)
-    } else {
-        0
-    };
+    let shift =
+        if let Some(layout) = view.snapshot.layout { i64::from(layout.base) - i64::from(map.layout.base) } else { 0 };
     let in_map = block.shifted(shift).unwrap_or(block);
     let mut points = map.points.iter().filter(|point| point.block.overlaps(in_map));
     match (points.clone().min_by_key(|point| point.block.start), points.by_ref().count()) {
@@ -104,8 +101,8 @@ impl TrafficView {
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
         env.tell_when_done(ui.ctx(), &mut self.exporting);
         let links: Vec<(Option<LinkId>, String)> = env
-            .session
-            .site
+            .job
+            .site()
             .links
             .iter()
             .filter(|link| !link.disconnected)
@@ -114,10 +111,10 @@ impl TrafficView {
         if links.iter().all(|(id, _)| *id != self.link) {
             (self.link, self.paused) = (links.first().and_then(|(id, _)| *id), None);
         }
-        let Some((link, monitor)) = self.link.and_then(|link| Some((link, env.session.monitor(link)?.clone()))) else {
+        let Some((link, monitor)) = self.link.and_then(|link| Some((link, env.job.monitor(link)?.clone()))) else {
             return widgets::hint(ui, tr!("Connect a link to see its traffic."));
         };
-        let mut views = env.session.views();
+        let mut views = env.job.views();
         views.retain(|view| view.link == link);
         // A copy, so that the worker never waits for the window.
         let live = if self.paused.is_none() && !self.shows_health {
@@ -150,7 +147,7 @@ impl TrafficView {
             }
         });
         let findings =
-            env.session.status(link).into_iter().flat_map(|status| status.trouble.into_iter().chain(status.diagnosis));
+            env.job.status(link).into_iter().flat_map(|status| status.trouble.into_iter().chain(status.diagnosis));
         if self.shows_health {
             let units = monitor.lock().units.clone();
             health_ui(ui, &findings.collect::<Vec<_>>(), units.iter());
@@ -166,7 +163,7 @@ impl TrafficView {
         if ui.button(tr!("Copy")).clicked() {
             ui.ctx().copy_text(rows().map(|row| row.join("\t") + "\n").collect());
         }
-        if let Some(path) = env.picker.button_ui(ui, true, tr!("Export…"), Pick::ExportTraffic, "traffic") {
+        if let Some(path) = env.pick_ui(ui, true, tr!("Export…"), Pick::ExportTraffic, "traffic") {
             let heading = files::csv_line(["time", "direction", "unit", "meaning", "latency", "bytes"]);
             let csv: Vec<u8> = heading.into_iter().chain(rows().flat_map(files::csv_line)).collect();
             self.exporting = Some(Pending::spawn("export", move |_| {

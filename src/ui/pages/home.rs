@@ -1,24 +1,26 @@
 //! The start page, and the overview of a site's devices side by side.
 
-use super::{Page, Tab};
 use crate::files;
-use crate::ui::env::{Departure, Env};
-use crate::ui::session::DeviceView;
-use crate::ui::shell::{Command, standing_text};
+use crate::job::Command;
+use crate::job::DeviceView;
+use crate::ui::env::Env;
+use crate::ui::menu::MenuItem;
+use crate::ui::page::Departure;
+use crate::ui::page::{Page, Tab};
 use crate::ui::theme::{GAP, Tone, palette};
 use crate::ui::widgets::{
-    self, banner, card_frame, clipped, right_cell, small, styled, text_cell, toned, weak, wrapped,
+    self, banner, card_frame, clipped, right_cell, small, standing_text, styled, text_cell, toned, weak, wrapped,
 };
 use egui::{RichText, Ui};
 
 pub fn ui(ui: &mut Ui, env: &mut Env) {
     widgets::scrolled(ui, "home", |ui| {
-        env.session.catalog.mistakes.iter().for_each(|mistake| banner(ui, Tone::Warning, mistake));
-        if env.session.site.devices().next().is_none() { start_ui(ui, env) } else { overview_ui(ui, env) }
+        env.job.catalog().mistakes.iter().for_each(|mistake| banner(ui, Tone::Warning, mistake));
+        if env.job.site().devices().next().is_none() { start_ui(ui, env) } else { overview_ui(ui, env) }
     });
 }
 
-type Action = fn(&mut Env);
+type Way = fn(&mut Env);
 
 fn start_ui(ui: &mut Ui, env: &mut Env) {
     let width = ui.available_width().min(720.0);
@@ -35,13 +37,15 @@ fn start_ui(ui: &mut Ui, env: &mut Env) {
                 )),
             );
             ui.add_space(2.0 * GAP);
-            let ways: [(&str, &str, Action); 4] = [
+            let ways: [(&str, &str, Way); 4] = [
                 (tr!("Connect to a device"), tr!("You know its model and its unit id."), |env| {
-                    Command::AddDevice.run(env)
+                    MenuItem::AddDevice.run(env)
                 }),
                 (tr!("Scan the bus"), tr!("Find out what is there, by reading only."), |env| env.go(Page::Scan)),
-                (tr!("Open a file"), tr!("A site, a parameter set or a recording."), |env| Command::Open.run(env)),
-                (tr!("Try the demo"), tr!("A simulated hospital. It needs no hardware."), |env| Command::Demo.run(env)),
+                (tr!("Open a file"), tr!("A site, a parameter set or a recording."), |env| MenuItem::Open.run(env)),
+                (tr!("Try the demo"), tr!("A simulated hospital. It needs no hardware."), |env| {
+                    MenuItem::Demo.run(env)
+                }),
             ];
             widgets::tiles(ui, ways.len(), 2, |ui, index| {
                 let (label, remark, act) = ways[index];
@@ -57,7 +61,7 @@ fn start_ui(ui: &mut Ui, env: &mut Env) {
             }
             for path in env.preferences.recent_sites.clone() {
                 if ui.link(files::name_of(&path)).on_hover_text(path.display().to_string()).clicked() {
-                    env.departure = Some(Departure::ToSite(path));
+                    env.depart(Departure::ToSite(path));
                 }
             }
         },
@@ -67,9 +71,12 @@ fn start_ui(ui: &mut Ui, env: &mut Env) {
 fn overview_ui(ui: &mut Ui, env: &mut Env) {
     ui.horizontal(|ui| {
         ui.heading(tr!("Overview"));
-        widgets::hinted_field(ui, &mut env.session.site.name, tr!("Site name"), 260.0);
+        let mut name = env.job.site().name.clone();
+        if widgets::hinted_field(ui, &mut name, tr!("Site name"), 260.0).changed() {
+            env.command(Command::NameSite(name));
+        }
     });
-    let mut views = env.session.views();
+    let mut views = env.job.views();
     // Twins stand side by side, in the order in which each model first appears.
     let models: Vec<String> = views.iter().map(|view| view.device.map.clone()).collect();
     views.sort_by_key(|view| models.iter().position(|model| *model == view.device.map));
@@ -78,7 +85,8 @@ fn overview_ui(ui: &mut Ui, env: &mut Env) {
 }
 
 fn device_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) -> egui::Frame {
-    let (tone, state) = standing_text(view);
+    let standing = view.standing();
+    let (tone, state) = standing_text(view, &standing);
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.spacing_mut().interact_size.y = 22.0;
     ui.spacing_mut().button_padding = egui::Vec2::ZERO;
@@ -101,8 +109,8 @@ fn device_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) -> egui::Frame {
             });
         });
     }
-    for (severity, point) in view.map().active_alarms(&view.snapshot.image).into_iter().take(3) {
-        clipped(ui, super::live::alarm_text(ui, view, severity, point));
+    for reason in standing.reasons().take(3).filter(|_| tone != Tone::Plain) {
+        clipped(ui, toned(ui, tone, reason));
     }
     if matches!(tone, Tone::Warning | Tone::Alarm) { tone.frame(ui) } else { card_frame(ui) }
 }

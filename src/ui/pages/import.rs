@@ -1,21 +1,21 @@
 //! The Import page: a register list, each guess about it open to change, beside live values that show a wrong one.
 
-use super::{Page, Tab};
 use crate::failure::{Failure, Result};
 use crate::import::{FactorUse, Imported, LimitsIn, Meaning, Notation, Options, Sheet, Skipped, without_flags};
+use crate::job::{Command, Preview};
 use crate::map::{ByteOrder, Role, SourceText};
 use crate::modbus::Table;
 use crate::site::{Site, SiteDevice};
 use crate::sync::Pending;
-use crate::ui::dialogs::Pick;
 use crate::ui::env::Env;
 use crate::ui::link_form::LinkForm;
-use crate::ui::session::Preview;
+use crate::ui::page::{Page, Tab};
+use crate::ui::pick::Pick;
 use crate::ui::theme::Tone;
 use crate::ui::widgets::{
     self, banner, card, choose, clipped, finished, lazy_row, rest, right_cell, small, styled, text_cell, weak, wrapped,
 };
-use crate::worker::{DeviceConfig, Presence};
+use crate::worker::{DeviceConfig, Trust};
 use egui::Ui;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -34,6 +34,12 @@ impl Attempt {
     }
 }
 
+fn preview(env: &mut Env, preview: Option<Preview>) {
+    if env.job.preview() != preview.as_ref() {
+        env.command(Command::Preview(preview));
+    }
+}
+
 pub struct ImportPage {
     attempt: Option<Attempt>,
     working: Option<Pending<Attempt>>,
@@ -47,13 +53,12 @@ pub struct ImportPage {
 
 impl ImportPage {
     pub fn new(site: &Site) -> Self {
-        let (attempt, working, options, failure, name) = Default::default();
         Self {
-            attempt,
-            working,
-            options,
-            failure,
-            name,
+            attempt: None,
+            working: None,
+            options: Options::default(),
+            failure: None,
+            name: String::new(),
             link: LinkForm::new(site.links.last()),
             unit: "1".into(),
             shows_live_values: false,
@@ -97,9 +102,9 @@ impl ImportPage {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
-        super::title_ui(ui, tr!("Import"), tr!("Make a device of any model from its maker's register list."));
+        widgets::title_ui(ui, tr!("Import"), tr!("Make a device of any model from its maker's register list."));
         ui.horizontal(|ui| {
-            if let Some(path) = env.picker.button_ui(ui, true, tr!("Open a list…"), Pick::OpenList, "") {
+            if let Some(path) = env.pick_ui(ui, true, tr!("Open a list…"), Pick::OpenList, "") {
                 self.open(path);
             }
             if ui.button(tr!("Paste a table")).clicked() {
@@ -143,20 +148,23 @@ impl ImportPage {
     }
 
     fn finish(&mut self, env: &mut Env, adds_device: bool) -> Result<()> {
-        let (Some(attempt), name, session) = (&self.attempt, self.name.trim(), &mut env.session) else { return Ok(()) };
+        let (Some(attempt), name, job) = (&self.attempt, self.name.trim(), env.job) else { return Ok(()) };
         let place = adds_device
             .then(|| self.link.parse().and_then(|(address, line)| Ok((address.parse_unit(&self.unit)?, address, line))))
             .transpose()?;
-        place.iter().try_for_each(|(unit, address, _)| session.require_free_unit(address, *unit, None))?;
+        place.iter().try_for_each(|(unit, address, _)| job.require_free_unit(address, *unit, None))?;
         let source = SourceText { name: name.into(), text: attempt.sheet.import(name, &self.options)?.text };
-        let map = session.catalog.add(&session.hub.home, source)?;
-        env.messages
-            .tell(Tone::Good, say!("The map {name} was added. Choose it as the model when you add a device.", name));
+        let mut catalog = job.catalog().clone();
+        let map = catalog.add(&job.hub().home, source)?;
+        env.command(Command::UseCatalog(catalog));
+        env.tell(Tone::Good, say!("The map {name} was added. Choose it as the model when you add a device.", name));
         if let Some((unit, address, line)) = place {
-            let id = env.session.add_device(address, line, SiteDevice::new(unit, &map.id, ""))?;
-            env.go(Page::Device(id, Tab::Live));
+            let device = SiteDevice::new(unit, &map.id, "");
+            env.go(Page::Device(device.id, Tab::Live));
+            env.command(Command::AddDevice(address, line, device));
         }
-        (self.attempt, self.shows_live_values, env.session.preview) = (None, false, None);
+        (self.attempt, self.shows_live_values) = (None, false);
+        preview(env, None);
         Ok(())
     }
 
@@ -166,7 +174,7 @@ impl ImportPage {
             egui::ScrollArea::horizontal().show(ui, |ui| ui.horizontal_top(|ui| self.columns_ui(ui, attempt)));
             self.options_ui(ui);
         });
-        let Ok(imported) = &attempt.result else { return env.session.preview = None };
+        let Ok(imported) = &attempt.result else { return preview(env, None) };
         card(ui, "", |ui| {
             egui::CollapsingHeader::new(tr!("What was assumed")).default_open(true).show(ui, |ui| {
                 imported
@@ -295,17 +303,17 @@ impl ImportPage {
     fn points_ui(&mut self, ui: &mut Ui, env: &mut Env, Imported { map, .. }: &Imported) {
         let before = (self.link.parse(), self.unit.clone());
         ui.horizontal(|ui| {
-            self.link.with_unit_ui(ui, &env.session.site, &mut self.unit);
+            self.link.with_unit_ui(ui, env.job.site(), &mut self.unit);
             // An address that is half typed must never be dialled.
             self.shows_live_values &= before == (self.link.parse(), self.unit.clone());
             ui.checkbox(&mut self.shows_live_values, tr!("Live values"));
         });
-        let view = env.session.preview_view().filter(|view| Arc::ptr_eq(view.map(), map));
-        if let Some(Presence::Lost { why, .. }) = view.as_ref().map(|view| &view.snapshot.presence) {
+        let view = env.job.preview_view().filter(|view| Arc::ptr_eq(view.map(), map));
+        if let Some(Trust::Silent { why, .. }) = view.as_ref().map(|view| view.trust()) {
             banner(ui, Tone::Warning, why);
         }
         view.as_ref()
-            .and_then(|view| view.snapshot.refusal.as_ref())
+            .and_then(|view| view.snapshot.trouble.as_ref())
             .inspect(|refusal| banner(ui, Tone::Warning, refusal));
         ui.spacing_mut().item_spacing.y = 0.0;
         let mut on_screen = Vec::new();
@@ -336,10 +344,10 @@ impl ImportPage {
         });
         let asked = asked.and_then(|asked| env.check(asked));
         self.shows_live_values = asked.is_some();
-        env.session.preview = asked.map(|(unit, address, line)| Preview {
-            link: env.session.ensure_link(address, line),
-            config: DeviceConfig::new(unit, Arc::clone(map)),
-            points: on_screen,
-        });
+        let config = |unit| DeviceConfig::new(unit, Arc::clone(map));
+        preview(
+            env,
+            asked.map(|(unit, address, line)| Preview { address, line, config: config(unit), points: on_screen }),
+        );
     }
 }

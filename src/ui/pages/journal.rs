@@ -3,10 +3,10 @@
 use crate::failure::Result;
 use crate::journal::{Entry, Journal};
 use crate::sync::Pending;
-use crate::ui::dialogs::outcome_tone;
+
 use crate::ui::env::Env;
 use crate::ui::theme::Tone;
-use crate::ui::widgets::{self, banner, card, clipped, finished, rest, small, text_cell, toned, weak};
+use crate::ui::widgets::{self, banner, card, clipped, finished, outcome_tone, rest, small, text_cell, toned, weak};
 use egui::Ui;
 
 #[derive(Default)]
@@ -19,11 +19,11 @@ pub struct JournalPage {
 impl JournalPage {
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
         if self.journal.is_none() && self.reading.is_none() {
-            let home = env.session.hub.home.clone();
+            let home = env.job.hub().home.clone();
             self.reading = Some(Pending::spawn("read journal", move |_| Journal::read(&home)));
         }
         self.journal = finished(ui.ctx(), &mut self.reading).or(self.journal.take());
-        super::title_ui(
+        widgets::title_ui(
             ui,
             tr!("Journal"),
             tr!("Every write from this laptop. A change of settings is undone on its device's Sets tab."),
@@ -47,7 +47,7 @@ impl JournalPage {
         let needle = self.search.trim().to_lowercase();
         let device_of = |entry: &Entry| format!("{} {} · {}", entry.unit, entry.map, entry.link);
         let label_of = |entry: &Entry| {
-            let map = env.session.catalog.has(&entry.map).then(|| env.session.catalog.by_id(&entry.map).ok()).flatten();
+            let map = env.job.catalog().has(&entry.map).then(|| env.job.catalog().by_id(&entry.map).ok()).flatten();
             map.and_then(|map| Some(map.point(&entry.key)?.label.to_string())).unwrap_or_else(|| entry.key.clone())
         };
         let is_found = |entry: &&Entry| {

@@ -1,7 +1,5 @@
 //! The pages in the middle of the window, and the way to each.
 
-mod compare;
-mod device;
 mod home;
 mod import;
 mod journal;
@@ -14,84 +12,14 @@ mod sets;
 mod settings;
 mod testing;
 
-pub use report::left_unsafe;
-
-use super::dialogs::Origin;
+use super::device_header;
 use super::env::Env;
-use super::session::Focus;
-use crate::worker::{Account, DeviceId};
+use super::page::{Page, Tab};
+use crate::job::DeviceView;
+use crate::text::Text;
+use crate::worker::Account;
 use egui::Ui;
 use std::path::PathBuf;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tab {
-    Live,
-    Settings,
-    Sets,
-    Tests,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Page {
-    /// The start page, or the overview once the site has devices.
-    Home,
-    Device(DeviceId, Tab),
-    Scan,
-    Registers,
-    Import,
-    SetEditor,
-    Journal,
-    Report,
-}
-
-impl Page {
-    pub fn device(self) -> Option<DeviceId> {
-        if let Self::Device(id, _) = self { Some(id) } else { None }
-    }
-
-    /// As the site file spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Home => "overview",
-            Self::Device(_, Tab::Live) => "live",
-            Self::Device(_, Tab::Settings) => "settings",
-            Self::Device(_, Tab::Sets) => "sets",
-            Self::Device(_, Tab::Tests) => "tests",
-            Self::Scan => "scan",
-            Self::Registers => "registers",
-            Self::Import => "import",
-            Self::SetEditor => "set-editor",
-            Self::Journal => "journal",
-            Self::Report => "report",
-        }
-    }
-
-    pub fn named(name: &str, device: Option<DeviceId>) -> Self {
-        let candidates = match device {
-            Some(id) => [Tab::Live, Tab::Settings, Tab::Sets, Tab::Tests].map(|tab| Self::Device(id, tab)).to_vec(),
-            None => vec![
-                Self::Home,
-                Self::Scan,
-                Self::Registers,
-                Self::Import,
-                Self::SetEditor,
-                Self::Journal,
-                Self::Report,
-            ],
-        };
-        candidates.iter().copied().find(|page| page.name() == name).unwrap_or(candidates[0])
-    }
-
-    pub fn focus(self, device: DeviceId) -> Focus {
-        match self {
-            Self::Home => Focus::Summary,
-            Self::Device(id, Tab::Live) if id == device => Focus::Live,
-            Self::Device(id, Tab::Settings | Tab::Sets) if id == device => Focus::Settings,
-            Self::Device(id, Tab::Tests) if id == device => Focus::Tests,
-            _ => Focus::Nothing,
-        }
-    }
-}
 
 #[derive(Default)]
 pub struct Pages {
@@ -111,7 +39,7 @@ impl Pages {
         match page {
             Page::Home => home::ui(ui, env),
             Page::Device(id, tab) => {
-                let Some(view) = device::header_ui(ui, env, id, tab) else { return };
+                let Some(view) = device_header::header_ui(ui, env, id, tab) else { return };
                 ui.push_id((id, page.name()), |ui| match tab {
                     Tab::Live => live::ui(ui, env, &view),
                     Tab::Settings => self.settings.ui(ui, env, &view),
@@ -119,11 +47,11 @@ impl Pages {
                     Tab::Tests => self.tests.ui(ui, env, &view),
                 });
             }
-            Page::Scan => self.scan.get_or_insert_with(|| scan::ScanPage::new(&env.session.site)).ui(ui, env),
+            Page::Scan => self.scan.get_or_insert_with(|| scan::ScanPage::new(env.job.site())).ui(ui, env),
             Page::Registers => {
-                self.registers.get_or_insert_with(|| registers::RegistersPage::new(&env.session.site)).ui(ui, env)
+                self.registers.get_or_insert_with(|| registers::RegistersPage::new(env.job.site())).ui(ui, env)
             }
-            Page::Import => self.import.get_or_insert_with(|| import::ImportPage::new(&env.session.site)).ui(ui, env),
+            Page::Import => self.import.get_or_insert_with(|| import::ImportPage::new(env.job.site())).ui(ui, env),
             Page::SetEditor => self.set_editor.ui(ui, env),
             Page::Journal => self.journal.ui(ui, env),
             Page::Report => self.report.ui(ui, env),
@@ -131,18 +59,17 @@ impl Pages {
     }
 
     /// What goes on whichever page is shown.
-    pub fn work(&mut self, context: &egui::Context, env: &mut Env, page: Page) {
+    pub fn work(&mut self, context: &egui::Context, env: &mut Env) {
         self.sets.work(context, env);
         self.report.work(context, env);
-        self.tests.put_back_what_is_done(env, page);
     }
 
-    pub fn unsaved_work(&self, page: Page) -> Option<String> {
+    pub fn unsaved_work(&self, page: Page) -> Option<Text> {
         match page {
             Page::Device(_, Tab::Settings) if self.settings.has_changes => {
-                Some(tr!("Settings were edited, but not written to the device.").into())
+                Some(say!("Settings were edited, but not written to the device."))
             }
-            Page::SetEditor if self.set_editor.has_changes => Some(tr!("The set was edited, but not saved.").into()),
+            Page::SetEditor if self.set_editor.has_changes => Some(say!("The set was edited, but not saved.")),
             _ => None,
         }
     }
@@ -154,12 +81,12 @@ impl Pages {
     /// Drafts and ticks belong to the device that was on screen, and must never pass to the next.
     pub fn forget_device(&mut self) {
         self.settings = Default::default();
-        self.tests.leave();
+        self.tests = Default::default();
         self.sets.leave();
     }
 
-    pub fn leave(&mut self, env: &mut Env, page: Page) {
-        (env.session.preview, self.journal) = Default::default();
+    pub fn leave(&mut self, page: Page) {
+        self.journal = Default::default();
         self.forget_device();
         match page {
             Page::SetEditor => self.set_editor.discard(),
@@ -169,19 +96,13 @@ impl Pages {
         }
     }
 
-    pub fn write_finished(&mut self, env: &mut Env, origin: &Origin, device: DeviceId, account: Option<&Account>) {
-        let (Some(account), Some(view)) = (account, env.session.view(device)) else { return };
-        match origin {
-            Origin::Plain => {}
-            Origin::Form => self.settings.written(&view, account),
-            Origin::TestDrive => self.tests.driven(env, &view, account),
-            Origin::TestPutBack => testing::was_put_back(env, &view, account),
-        }
+    pub fn form_was_written(&mut self, view: &DeviceView, account: &Account) {
+        self.settings.written(view, account);
     }
 
     /// On a device's Sets page a set is compared with the device. Anywhere else it is opened for editing.
     pub fn open_set(&mut self, env: &mut Env, page: Page, path: PathBuf) {
-        match page.device().filter(|id| page == Page::Device(*id, Tab::Sets)).and_then(|id| env.session.view(id)) {
+        match page.device().filter(|id| page == Page::Device(*id, Tab::Sets)).and_then(|id| env.job.view(id)) {
             Some(view) => self.sets.open(&view, path),
             None => {
                 self.set_editor.open(env, path);
@@ -191,15 +112,7 @@ impl Pages {
     }
 
     pub fn open_list(&mut self, env: &mut Env, path: PathBuf) {
-        self.import.get_or_insert_with(|| import::ImportPage::new(&env.session.site)).open(path);
+        self.import.get_or_insert_with(|| import::ImportPage::new(env.job.site())).open(path);
         env.go(Page::Import);
     }
-}
-
-/// A page's title, with a line on what it is for.
-fn title_ui(ui: &mut Ui, title: &str, purpose: &str) {
-    ui.horizontal(|ui| {
-        ui.heading(title);
-        super::widgets::clipped(ui, super::widgets::weak(purpose));
-    });
 }

@@ -1,17 +1,19 @@
 //! The Scan page: finding devices, with results as they come.
 
 use crate::failure::{Failure, Result};
+use crate::job::{Command, tools};
 use crate::link::Address;
 use crate::map::IdentityField;
 use crate::serial_line::{BAUD_RATES, Framing, Line};
 use crate::site::{Site, SiteDevice};
 use crate::sync::{Pending, Shared};
 use crate::time::span_text;
-use crate::ui::dialogs::model_ui;
 use crate::ui::env::Env;
 use crate::ui::link_form::LinkForm;
 use crate::ui::theme::Tone;
-use crate::ui::widgets::{self, banner, card, field, finished, form_row, rest, small, text_cell, toned, weak, wrapped};
+use crate::ui::widgets::{
+    self, banner, card, field, finished, form_row, model_ui, rest, small, text_cell, toned, weak, wrapped,
+};
 use crate::worker::scan::{Found, Scan, parse_units};
 use egui::Ui;
 use std::time::Duration;
@@ -33,17 +35,17 @@ pub struct ScanPage {
 impl ScanPage {
     pub fn new(site: &Site) -> Self {
         let (bauds, framings) = (std::array::from_fn(|index| index < 3), std::array::from_fn(|index| index == 0));
-        let (last, running, found, failure) = Default::default();
+
         Self {
             link: LinkForm::new(site.links.last()),
             units: "1-247".into(),
             bauds,
             framings,
             is_slow: false,
-            last,
-            running,
-            found,
-            failure,
+            last: None,
+            running: None,
+            found: Shared::default(),
+            failure: None,
         }
     }
 
@@ -66,16 +68,16 @@ impl ScanPage {
     }
 
     fn start(&mut self, env: &mut Env) -> Result<()> {
-        let (address, mut scan) = self.plan(&env.session.site)?;
-        scan.maps = env.session.catalog.all();
-        let link = env.session.ensure_link(address.clone(), scan.lines[0]);
-        (self.found, self.last) = (Shared::default(), Some((address, scan.wait)));
+        let (address, mut scan) = self.plan(env.job.site())?;
+        scan.maps = env.job.catalog().all();
+
+        (self.found, self.last) = (Shared::default(), Some((address.clone(), scan.wait)));
         let found = self.found.clone();
         let report = move |device: Found| {
             let map = device.maps.first().map(|map| map.id.clone()).unwrap_or_default();
             found.lock().push((device, map));
         };
-        self.running = Some(env.session.request(link, move |bus, progress| bus.scan(&scan, progress, report)));
+        self.running = Some(env.start(tools::scan(&address, scan, report)));
         Ok(())
     }
 
@@ -88,10 +90,10 @@ impl ScanPage {
         if let Some(result) = finished(ui.ctx(), &mut self.running) {
             self.failure = result.err();
         }
-        super::title_ui(ui, tr!("Scan"), tr!("Find the devices on a link. It only reads."));
+        widgets::title_ui(ui, tr!("Scan"), tr!("Find the devices on a link. It only reads."));
         widgets::scrolled(ui, "scan", |ui| {
             card(ui, "", |ui| {
-                ui.add_enabled_ui(self.running.is_none(), |ui| self.options_ui(ui, &env.session.site));
+                ui.add_enabled_ui(self.running.is_none(), |ui| self.options_ui(ui, env.job.site()));
                 match &self.running {
                     Some(running) => widgets::progress_ui(ui, &running.progress, tr!("Scanning")),
                     None => self.start_ui(ui, env),
@@ -134,7 +136,7 @@ impl ScanPage {
             if widgets::primary_button(ui, true, tr!("Start the scan")).clicked() {
                 self.failure = self.start(env).err();
             }
-            if let Ok((_, scan)) = self.plan(&env.session.site) {
+            if let Ok((_, scan)) = self.plan(env.job.site()) {
                 widgets::clipped(
                     ui,
                     small(tr!(
@@ -177,8 +179,8 @@ impl ScanPage {
 fn found_ui(ui: &mut Ui, env: &mut Env, address: &Address, device: &Found, map: &mut String) {
     text_cell(ui, 64.0, tr!("Unit {unit}", unit = device.unit));
     text_cell(ui, 84.0, weak(if address.is_serial() { device.line.to_string() } else { String::new() }));
-    model_ui(ui, &env.session.catalog, map, 250.0);
-    let link = env.session.site.links.iter().find(|link| link.address == *address && !link.devices.is_empty());
+    model_ui(ui, env.job.catalog(), map, 250.0);
+    let link = env.job.site().links.iter().find(|link| link.address == *address && !link.devices.is_empty());
     let model = device.identity.as_ref().and_then(|identity| identity.get(IdentityField::Model));
     let remark = match device.maps.len() {
         0 => tr!("No map fits. Choose one, or import its list.").into(),
@@ -192,14 +194,13 @@ fn found_ui(ui: &mut Ui, env: &mut Env, address: &Address, device: &Found, map: 
         remark
     };
     widgets::cell(ui, 80.0, |ui| {
-        if env.session.require_free_unit(address, device.unit, None).is_err() && !is_other_rate {
+        if env.job.require_free_unit(address, device.unit, None).is_err() && !is_other_rate {
             ui.label(toned(ui, Tone::Good, tr!("Added")));
         } else if widgets::button(ui, !is_other_rate && !map.is_empty(), tr!("Add"))
             .accessible_name(tr!("Add unit {unit}", unit = device.unit))
             .clicked()
         {
-            let added = env.session.add_device(address.clone(), device.line, SiteDevice::new(device.unit, map, ""));
-            env.check(added);
+            env.command(Command::AddDevice(address.clone(), device.line, SiteDevice::new(device.unit, map, "")));
         }
     });
     text_cell(ui, rest(ui, 0.0), small(format!("{} {remark}", model.unwrap_or_default()).trim()));

@@ -1,18 +1,18 @@
 //! Editing a parameter set with no device, in the same form and with the same checks.
 
-use super::compare::{Compare, Own};
 use crate::map::{DeviceMap, Point, Quality, Reading};
 use crate::sets::ParameterSet;
 use crate::sync::Pending;
-use crate::ui::dialogs::{Pick, model_ui};
+use crate::ui::compare::{Compare, Own};
 use crate::ui::env::Env;
-use crate::ui::form::{Form, Subject};
+use crate::ui::form::{Form, Holder};
+use crate::ui::pick::Pick;
 use crate::ui::theme::Tone;
-use crate::ui::widgets::{self, button, card, clipped, finished, right_cell, small};
+use crate::ui::widgets::{self, button, card, clipped, finished, model_ui, right_cell, small};
 use egui::Ui;
 use std::path::PathBuf;
 
-impl Subject for ParameterSet {
+impl Holder for ParameterSet {
     fn map(&self) -> &DeviceMap {
         &self.map
     }
@@ -25,7 +25,7 @@ impl Subject for ParameterSet {
         let quality = value.as_ref().map_or(Quality::Unread, |value| {
             if point.allows(value, &scaling) { Quality::Good } else { Quality::OutOfRange }
         });
-        Reading { point, value, quality, scaling, fresh: true }
+        Reading { point, value, quality, scaling, fresh: true, doubt: None }
     }
 
     fn label(&self, point: &Point) -> String {
@@ -53,9 +53,9 @@ pub struct SetEditor {
 impl SetEditor {
     pub fn open(&mut self, env: &mut Env, path: PathBuf) {
         if self.has_changes {
-            return env.messages.tell(Tone::Warning, say!("Save or discard your changes to this set first."));
+            return env.tell(Tone::Warning, say!("Save or discard your changes to this set first."));
         }
-        let catalog = env.session.catalog.clone();
+        let catalog = env.job.catalog().clone();
         self.working =
             Some(Pending::spawn("open set", move |_| Ok((ParameterSet::load(&path, |id| catalog.by_id(id))?, path))));
         self.is_saving = false;
@@ -69,7 +69,7 @@ impl SetEditor {
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
         if let Some((set, path)) = finished(ui.ctx(), &mut self.working).and_then(|done| env.check(done)) {
             if self.is_saving {
-                env.messages.tell(
+                env.tell(
                     Tone::Good,
                     say!("Saved {count} settings to {path}", count = set.values.len(), path = path.display()),
                 );
@@ -77,7 +77,7 @@ impl SetEditor {
             self.set = Some((set, Some(path)));
             self.discard();
         }
-        super::title_ui(ui, tr!("Set editor"), tr!("Prepare or check a parameter set without a device."));
+        widgets::title_ui(ui, tr!("Set editor"), tr!("Prepare or check a parameter set without a device."));
         self.source_ui(ui, env);
         let Some((set, path)) = self.set.clone() else {
             return widgets::hint(
@@ -87,11 +87,11 @@ impl SetEditor {
                 ),
             );
         };
-        let verdict = self.form.judge(&set);
-        self.has_changes = verdict.change_count() > 0;
+        let review = self.form.review(&set);
+        self.has_changes = review.change_count() > 0;
         let mut edited = set.clone();
-        edited.values.extend(verdict.wishes.clone());
-        edited.values.retain(|id, _| !verdict.left_out.contains(id));
+        edited.values.extend(review.wishes.clone());
+        edited.values.retain(|id, _| !review.left_out.contains(id));
         let origin = set.device.iter().map(|(field, value)| format!("{field} {value}"));
         clipped(
             ui,
@@ -106,11 +106,10 @@ impl SetEditor {
             self.form.filter_ui(ui);
             ui.checkbox(&mut self.is_comparing, tr!("Compare"));
             right_cell(ui, ui.available_width(), |ui| {
-                let chosen =
-                    env.picker.button_ui(ui, verdict.is_sendable(), tr!("Save as…"), Pick::SaveSet, &set.map.id);
+                let chosen = env.pick_ui(ui, review.is_sendable(), tr!("Save as…"), Pick::SaveSet, &set.map.id);
                 let saves_in_place = widgets::primary_button(
                     ui,
-                    path.is_some() && self.has_changes && verdict.is_sendable(),
+                    path.is_some() && self.has_changes && review.is_sendable(),
                     tr!("Save"),
                 )
                 .clicked();
@@ -122,7 +121,7 @@ impl SetEditor {
                 if button(ui, self.has_changes, tr!("Discard")).clicked() {
                     self.discard();
                 }
-                clipped(ui, verdict.summary(ui));
+                clipped(ui, review.summary(ui));
             });
         });
         if self.is_comparing {
@@ -131,27 +130,27 @@ impl SetEditor {
                 map: &set.map,
                 set: Some(edited),
                 label: &|point| point.label.to_string(),
+                is_whole: true,
                 can_restore: false,
             };
             widgets::scrolled(ui, "compare", |ui| drop(card(ui, "", |ui| self.compare.ui(ui, env, &own))));
         } else {
-            self.form.ui(ui, &set, &verdict);
+            self.form.ui(ui, &set, &review);
         }
     }
 
     fn source_ui(&mut self, ui: &mut Ui, env: &mut Env) {
         ui.horizontal(|ui| {
-            if let Some(path) = env.picker.button_ui(ui, !self.has_changes, tr!("Open a set…"), Pick::OpenSet, "") {
+            if let Some(path) = env.pick_ui(ui, !self.has_changes, tr!("Open a set…"), Pick::OpenSet, "") {
                 self.open(env, path);
             }
             ui.separator();
             if self.new_model.is_empty() {
                 self.new_model = crate::catalog::BUILT_IN[0].into();
             }
-            model_ui(ui, &env.session.catalog, &mut self.new_model, 280.0);
+            model_ui(ui, env.job.catalog(), &mut self.new_model, 280.0);
             if button(ui, !self.has_changes, tr!("New set")).clicked() {
-                self.set =
-                    env.session.catalog.by_id(&self.new_model).ok().map(|map| (ParameterSet::factory(&map), None));
+                self.set = env.job.catalog().by_id(&self.new_model).ok().map(|map| (ParameterSet::factory(&map), None));
                 self.discard();
             }
         });

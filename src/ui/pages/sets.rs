@@ -1,15 +1,15 @@
 //! A device's parameter sets: save, compare, restore, undo and clone.
 
-use super::compare::{Compare, Own};
-use crate::journal::Journal;
+use crate::job::DeviceView;
+use crate::job::{Command, Origin};
 use crate::link::Address;
 use crate::map::plan::{Purpose, Wishes};
-use crate::sets::{self, ParameterSet};
+use crate::sets::ParameterSet;
 use crate::sync::Pending;
 use crate::text::Text;
-use crate::ui::dialogs::{Origin, Pick};
+use crate::ui::compare::{Compare, Own};
 use crate::ui::env::Env;
-use crate::ui::session::DeviceView;
+use crate::ui::pick::Pick;
 use crate::ui::widgets::{self, card, finished, small, weak, wrapped};
 use crate::worker::{DeviceId, Readout};
 use egui::Ui;
@@ -45,19 +45,12 @@ impl SetsPage {
 
     /// A save goes on when the user has moved to another page.
     pub fn work(&mut self, context: &egui::Context, env: &mut Env) {
-        if let Some(Readout { snapshot, failure }) =
-            finished(context, &mut self.reading).and_then(|readout| env.check(readout))
+        if let Some(readout) = finished(context, &mut self.reading).and_then(|readout| env.check(readout))
             && let Some((path, link)) = self.destination.take()
         {
             self.saving = Some(Pending::spawn("save set", move |_| {
-                let set = ParameterSet::of_device(
-                    &snapshot.map,
-                    &snapshot.image,
-                    &link,
-                    snapshot.unit,
-                    snapshot.identity.as_ref(),
-                );
-                set.save_unless_short(&path, sets::shortfall(&snapshot.map, &snapshot.image, failure))?;
+                let (set, shortfall) = readout.parameter_set(&link)?;
+                set.save_unless_short(&path, shortfall)?;
                 Ok(say!("Saved {count} settings to {path}", count = set.values.len(), path = path.display()))
             }));
         }
@@ -65,57 +58,55 @@ impl SetsPage {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView) {
-        let Some(address) = env.session.site.device(view.device.id).map(|(link, _)| link.address.clone()) else {
-            return;
-        };
-        let (map, snapshot) = (view.map(), &view.snapshot);
+        let map = view.map();
         if !map.points.iter().any(|point| point.role.is_stored()) {
             return widgets::hint(ui, tr!("This map has no settings. Its writable points are on the Live page."));
         }
-        let set = Some(ParameterSet::of_device(map, &snapshot.image, &address, snapshot.unit, None))
-            .filter(|set| view.is_live() && snapshot.wrong_model().is_none() && !set.values.is_empty());
-        let whole = set
-            .clone()
-            .filter(|set| map.points.iter().all(|point| !point.role.is_stored() || set.values.contains_key(&point.id)));
-        self.actions_ui(ui, env, view, &address, set.is_some());
+        let set = Some(view.snapshot.parameter_set(&view.address)).filter(|set| !set.values.is_empty());
+        let expected = || map.points.iter().filter(|point| point.role.is_stored() && point.spec.doubt.is_none());
+        let whole = set.clone().filter(|set| expected().all(|point| set.values.contains_key(&point.id)));
+        self.actions_ui(ui, env, view, set.is_some());
         widgets::scrolled(ui, "sets", |ui| {
-            let own = Own { name: tr!("This device"), map, set, label: &|point| view.label(point), can_restore: true };
+            let own = Own {
+                name: tr!("This device"),
+                map,
+                set,
+                label: &|point| view.label(point),
+                is_whole: whole.is_some(),
+                can_restore: true,
+            };
             if let Some(wishes) = card(ui, tr!("Compare and restore"), |ui| self.compare.ui(ui, env, &own)) {
-                env.writes.start(Purpose::Restore, Origin::Plain, [(view.clone(), wishes)]);
+                env.command(Command::write(view, wishes, Purpose::Restore, Origin::Plain));
             }
             card(ui, tr!("Clone to other devices"), |ui| self.clone_ui(ui, env, view, whole.as_ref()));
         });
     }
 
-    fn actions_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, address: &Address, is_read: bool) {
+    fn actions_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, is_read: bool) {
         ui.horizontal(|ui| {
             if let Some(path) =
-                env.picker.button_ui(ui, self.reading.is_none(), tr!("Save to a file…"), Pick::SaveSet, &view.title())
+                env.pick_ui(ui, self.reading.is_none(), tr!("Save to a file…"), Pick::SaveSet, &view.title())
             {
-                self.reading = Some(env.session.read(view, view.map().ids_where(|point| point.role.is_stored())));
-                self.destination = Some((path, address.clone()));
+                self.reading = Some(env.job.read(view, view.map().stored_points()));
+                self.destination = Some((path, view.address.clone()));
             }
-            if let Some(path) = env.picker.button_ui(ui, true, tr!("Restore from a file…"), Pick::RestoreSet, "") {
+            if let Some(path) = env.pick_ui(ui, true, tr!("Restore from a file…"), Pick::RestoreSet, "") {
                 self.open(view, path);
             }
             if widgets::button(ui, is_read, tr!("Undo the last change…")).clicked() {
-                let (home, address, view) = (env.session.hub.home.clone(), address.clone(), view.clone());
-                let find = move |_: &_| {
-                    Journal::read(&home)?
-                        .undo(&address, view.device.unit, view.map(), &view.snapshot.image)
-                        .map(|wishes| (view, wishes))
-                };
+                let (home, view) = (env.job.hub().home.clone(), view.clone());
+                let find = move |_: &_| view.last_change_undone(&home).map(|wishes| (view, wishes));
                 self.undoing = Some(Pending::spawn("read journal", find));
             }
             self.reading.as_ref().inspect(|reading| widgets::progress_ui(ui, &reading.progress, tr!("Reading")));
         });
-        if let Some(undo) = finished(ui.ctx(), &mut self.undoing).and_then(|undo| env.check(undo)) {
-            env.writes.start(Purpose::Undo, Origin::Plain, [undo]);
+        if let Some((view, wishes)) = finished(ui.ctx(), &mut self.undoing).and_then(|undo| env.check(undo)) {
+            env.command(Command::write(&view, wishes, Purpose::Undo, Origin::Plain));
         }
     }
 
     fn clone_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, own: Option<&ParameterSet>) {
-        let mut twins = env.session.views();
+        let mut twins = env.job.views();
         twins.retain(|twin| Arc::ptr_eq(twin.map(), view.map()) && twin.device.id != view.device.id);
         if twins.is_empty() {
             return drop(wrapped(
@@ -149,11 +140,8 @@ impl SetsPage {
                 source,
             ) {
                 twins.retain(|twin| self.clone_to.contains(&twin.device.id));
-                env.writes.start(
-                    Purpose::Restore,
-                    Origin::Plain,
-                    twins.into_iter().map(|twin| (twin, source.wishes(false))),
-                );
+                let targets = twins.into_iter().map(|twin| (twin, source.wishes(false))).collect();
+                env.command(Command::Write { purpose: Purpose::Restore, origin: Origin::Plain, targets });
             }
             widgets::clipped(ui, small(tr!("Ids, baud rates and IP addresses are never copied.")));
         });

@@ -1,16 +1,16 @@
 //! A device's settings: the form, and the button that writes its drafts.
 
+use crate::job::DeviceView;
+use crate::job::{Command, Origin};
 use crate::map::plan::Purpose;
 use crate::map::{DeviceMap, Point, Reading};
-use crate::ui::dialogs::Origin;
 use crate::ui::env::Env;
-use crate::ui::form::{Form, Subject};
-use crate::ui::session::DeviceView;
+use crate::ui::form::{Form, Holder};
 use crate::ui::widgets::{button, clipped, primary_button, right_cell};
 use crate::worker::Account;
 use egui::Ui;
 
-impl Subject for DeviceView {
+impl Holder for DeviceView {
     fn map(&self) -> &DeviceMap {
         &self.snapshot.map
     }
@@ -36,31 +36,28 @@ pub struct SettingsPage {
 
 impl SettingsPage {
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView) {
-        let verdict = self.form.judge(view);
-        self.has_changes = verdict.change_count() > 0;
+        let review = self.form.review(view);
+        self.has_changes = review.change_count() > 0;
         ui.horizontal(|ui| {
             self.form.filter_ui(ui);
             right_cell(ui, ui.available_width(), |ui| {
-                if primary_button(ui, self.has_changes && verdict.is_sendable(), tr!("Review and write…")).clicked() {
-                    env.writes.start(Purpose::Edit, Origin::Form, [(view.clone(), verdict.wishes.clone())]);
+                if primary_button(ui, self.has_changes && review.is_sendable(), tr!("Review and write…")).clicked() {
+                    env.command(Command::write(view, review.wishes.clone(), Purpose::Edit, Origin::Form));
                 }
                 if button(ui, self.has_changes, tr!("Discard")).clicked() {
                     self.form.discard();
                 }
-                clipped(ui, verdict.summary(ui));
+                clipped(ui, review.summary(ui));
             });
         });
-        self.form.ui(ui, view, &verdict);
+        self.form.ui(ui, view, &review);
     }
 
     /// A draft that did not take stays, so that nothing typed is lost.
     pub fn written(&mut self, view: &DeviceView, account: &Account) {
         for (change, _) in account.rows.iter().filter(|(_, outcome)| outcome.is_success()) {
-            view.map()
-                .points
-                .iter()
-                .filter(|point| point.id == change.point)
-                .for_each(|point| self.form.discard_draft(&point.key));
+            let point = view.map().points.iter().find(|point| point.id == change.point);
+            point.iter().for_each(|point| self.form.discard_draft(&point.key));
         }
     }
 }

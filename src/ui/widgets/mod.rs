@@ -1,7 +1,9 @@
 //! The small parts that every page is made of: text, buttons, fields and dialogs.
 
+mod device;
 mod layout;
 
+pub use device::*;
 pub use layout::*;
 
 use super::theme::{GAP, RADIUS, Tone, palette};
@@ -24,7 +26,7 @@ pub fn toned(ui: &Ui, tone: Tone, text: impl Display) -> RichText {
     RichText::new(format!("{}{text}", tone.mark())).color(tone.colour(ui))
 }
 
-/// A reading's text, looking as doubtful as the reading is. An old value is grey and struck through.
+/// A reading's text, looking as doubtful as the reading is. What is not believed is struck through.
 pub fn styled(ui: &Ui, reading: &Reading, text: String) -> RichText {
     match reading.quality {
         Quality::Unread => weak(text),
@@ -35,6 +37,7 @@ pub fn styled(ui: &Ui, reading: &Reading, text: String) -> RichText {
         },
         Quality::NoSensor => weak(text),
         Quality::OutOfRange => toned(ui, Tone::Warning, text),
+        Quality::Doubtful => RichText::new(format!("? {text}")).color(Tone::Warning.colour(ui)).strikethrough(),
         Quality::SensorFailed => toned(ui, Tone::Alarm, text),
     }
 }
@@ -225,4 +228,26 @@ pub fn focus_if_nothing_has_it(response: &Response) {
     {
         response.request_focus();
     }
+}
+
+/// A dialog's usual two buttons. `Some(true)` is the main one, and `Some(false)` Cancel.
+pub fn confirm_or_cancel_ui(ui: &mut Ui, can_confirm: bool, confirm: &str) -> Option<bool> {
+    let mut answer = None;
+    dialog_buttons(ui, |ui| {
+        answer = primary_button(ui, can_confirm, confirm).clicked().then_some(true);
+        answer = answer.or(ui.button(tr!("Cancel")).clicked().then_some(false));
+    });
+    answer
+}
+
+pub fn bar_frame(ui: &Ui, margin: egui::Vec2) -> Frame {
+    Frame::new().fill(palette(ui).surface).inner_margin(margin)
+}
+
+/// A page's title, with a line on what it is for.
+pub fn title_ui(ui: &mut Ui, title: &str, purpose: &str) {
+    ui.horizontal(|ui| {
+        ui.heading(title);
+        clipped(ui, weak(purpose));
+    });
 }

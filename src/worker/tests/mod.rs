@@ -2,14 +2,16 @@
 
 mod finding;
 mod polling;
+mod trusting;
 mod writing;
 
 use super::*;
+use crate::failure::Result;
 use crate::files::Home;
 use crate::link::Address;
 use crate::map::plan::{Purpose, Wishes};
 use crate::map::{DeviceMap, Value};
-use crate::modbus::{Request, Unit, rtu};
+use crate::modbus::{Reply, Request, Unit, rtu};
 use crate::serial_line::Line;
 use crate::sim::{Burst, Plant, SimulatedWire};
 use crate::time::{Clock, millis};
@@ -34,6 +36,7 @@ pub struct Asked<'a> {
     pub line: Line,
     /// How many came before it.
     pub index: usize,
+    pub time: Duration,
 }
 
 impl Asked<'_> {
@@ -47,6 +50,10 @@ impl Asked<'_> {
 
     pub fn refuse(&self, code: u8) -> Vec<Burst> {
         soon(rtu::frame(self.unit, &[self.request.function() | 0x80, code]))
+    }
+
+    pub fn say(&self, reply: &Reply) -> Vec<Burst> {
+        soon(rtu::frame(self.unit, &self.request.encode_reply(reply)))
     }
 
     pub fn is_write(&self) -> bool {
@@ -72,9 +79,16 @@ impl Rig {
     }
 
     /// The devices are units 1, 2 and so on, and have those numbers as their ids.
-    pub fn new(maps: &[&str], mut wiring: impl FnMut(&mut Asked) -> Vec<Burst> + Send + 'static) -> Self {
+    pub fn new(maps: &[&str], wiring: impl FnMut(&mut Asked) -> Vec<Burst> + Send + 'static) -> Self {
+        Self::of_maps(maps.iter().map(|id| map(id)).collect(), wiring)
+    }
+
+    pub fn of_maps(
+        maps: Vec<Arc<DeviceMap>>,
+        mut wiring: impl FnMut(&mut Asked) -> Vec<Burst> + Send + 'static,
+    ) -> Self {
         let (clock, log, home) = (Clock::simulated(), Shared::<Vec<_>>::default(), tempfile::tempdir().unwrap());
-        let members: Vec<_> = (1..).map(Unit).zip(maps.iter().map(|id| map(id))).collect();
+        let members: Vec<_> = (1..).map(Unit).zip(maps).collect();
         let plant = Shared::new(Plant::new(members.clone(), clock.clone()).unwrap());
         let (its_clock, its_log) = (clock.clone(), log.clone());
         let opener = SimulatedWire::opener_with(
@@ -83,7 +97,7 @@ impl Rig {
                 let (unit, request, index) =
                     (Unit(frame[0]), Request::decode(&frame[1..frame.len() - 2]).unwrap(), its_log.lock().len());
                 its_log.lock().push((its_clock.now(), unit, request.clone()));
-                Ok(wiring(&mut Asked { plant, frame, unit, request, line, index }))
+                Ok(wiring(&mut Asked { plant, frame, unit, request, line, index, time: its_clock.now() }))
             }),
         );
         let link = Link::new(Address::Serial("rig".into()), Line::at(19200), clock.clone(), opener);
@@ -95,7 +109,7 @@ impl Rig {
     }
 
     pub fn state(&self, id: u32) -> &Snapshot {
-        &self.bus.members[&DeviceId(id)].device.state
+        self.bus.members[&DeviceId(id)].device.state()
     }
 
     pub fn watch(&mut self, id: u32, keys: &str) {
@@ -114,14 +128,13 @@ impl Rig {
 
     /// What the window would show as live.
     pub fn live(&self, id: u32, key: &str) -> Option<f64> {
-        let Snapshot { map, image, .. } = self.state(id);
-        map.read(map.point(key).unwrap(), image).live_number()
+        self.state(id).read(self.state(id).map.point(key).unwrap()).believed_number()
     }
 
     /// What the device itself holds.
     pub fn held(&self, unit: u8, map_id: &str, key: &str) -> String {
         let map = map(map_id);
-        map.read(map.point(key).unwrap(), self.plant.lock().device(Unit(unit)).unwrap().registers())
+        map.decode(map.point(key).unwrap(), self.plant.lock().device(Unit(unit)).unwrap().registers())
             .value
             .unwrap()
             .to_string()
@@ -131,8 +144,17 @@ impl Rig {
         self.plant.lock().device(Unit(unit)).unwrap().set(name, &Value::from_float(number));
     }
 
+    /// Has device 1 taken for another model than it is.
+    pub fn mistake_for(&mut self, id: &str, vouch: Vouch) {
+        self.bus.configure(DeviceId(1), DeviceConfig { vouch, ..DeviceConfig::new(Unit(1), map(id)) });
+    }
+
+    pub fn propose(&mut self, assignments: &str, purpose: Purpose) -> Result<Proposal> {
+        self.bus.propose(DeviceId(1), &wishes(&self.state(1).map, assignments), purpose)
+    }
+
     pub fn write(&mut self, assignments: &str, purpose: Purpose) -> Result<Account> {
-        let proposal = self.bus.propose(DeviceId(1), &wishes(&self.state(1).map, assignments), purpose)?;
+        let proposal = self.propose(assignments, purpose)?;
         self.bus.carry_out(&proposal, &Progress::default())
     }
 

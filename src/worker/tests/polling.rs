@@ -9,7 +9,7 @@ fn reads(rig: &Rig, table: Table) -> Vec<(u16, usize)> {
 
 #[test]
 fn a_gap_is_read_across_only_where_that_is_quicker() {
-    for (keys, expected) in [("ai1.value ai2.value", vec![(1, 11)]), ("ai1.value ai8.value", vec![(1, 2), (64, 2)])] {
+    for (keys, expected) in [("ai1.value ai2.value", vec![(1, 17)]), ("ai1.value ai8.value", vec![(1, 8), (64, 8)])] {
         let mut rig = Rig::clean(&["gm100x"]);
         rig.watch(1, keys);
         rig.poll_for(1.0);
@@ -52,9 +52,9 @@ fn a_dead_unit_costs_little_goes_stale_and_comes_back() {
 
 #[test]
 fn when_the_whole_bus_is_cut_no_device_looks_live_while_it_waits_its_turn() {
-    let mut rig = Rig::new(&["mc220"; 30], |asked| if asked.index < 40 { asked.answer() } else { Vec::new() });
+    let mut rig = Rig::new(&["mc220"; 30], |asked| if asked.index < 70 { asked.answer() } else { Vec::new() });
     (1..=30).for_each(|id| rig.watch(id, "room"));
-    rig.poll_for(0.7);
+    rig.poll_for(1.4);
     assert!(rig.live(30, "room").is_some());
     rig.poll_for(5.0);
     assert!((1..=30).all(|id| rig.live(id, "room").is_none()));
@@ -68,7 +68,8 @@ fn polls_that_were_missed_are_not_made_up() {
     rig.poll_for(0.5);
     rig.clock.sleep_until(rig.clock.now() + millis(60_000));
     rig.poll_for(1.5);
-    assert_eq!(rig.log.lock().len(), 3);
+    let room = Block::new(Table::Holding, 5, 1);
+    assert_eq!(rig.log.lock().iter().filter(|(.., request)| request.block() == room).count(), 3);
 }
 
 #[test]
@@ -93,7 +94,7 @@ fn a_hole_is_split_around_once_and_costs_only_its_own_point() {
     assert_eq!(["ai1.value", "ai2.value", "ai3.value"].map(|key| rig.live(1, key).is_some()), [true, false, true]);
     rig.log.lock().clear();
     rig.poll_for(1.0);
-    assert_eq!(reads(&rig, Table::Input), [(1, 2), (19, 2)]);
+    assert_eq!(reads(&rig, Table::Input), [(1, 2), (8, 1), (17, 10)]);
 }
 
 #[test]
@@ -143,18 +144,21 @@ fn each_kind_of_bad_wiring_gets_its_diagnosis() {
 #[test]
 fn no_mix_of_faults_gives_a_wrong_value_or_repeats_a_write_in_100_000_transactions() {
     let truth = |unit: Unit, address: u16| if address == 0xA8 { 1 } else { 400 * u16::from(unit.0) + address };
-    let (mut random, mut answered) = (fastrand::Rng::with_seed(4), 0);
+    let (mut random, mut answered, mut sent_again) = (fastrand::Rng::with_seed(4), 0, 0);
     for _ in 0..20 {
         let (echoes, batches, rate, mut random) = (random.bool(), random.bool(), 1 + random.u8(..12), random.fork());
+        let done = Shared::<Vec<u16>>::default();
+        let its_done = done.clone();
         let mut rig = Rig::new(&["ds6"; 3], move |asked| {
             let mut happens = || random.u8(..100) < rate;
             let (is_lost, is_damaged, is_late, is_noisy, is_busy, has_stranger, is_cut) =
                 (happens(), happens(), happens(), happens(), happens(), happens(), happens());
             let reply = match asked.request {
-                _ if is_busy && !asked.is_write() => Reply::Refused(crate::modbus::Exception::BUSY),
+                _ if is_busy => Reply::Refused(crate::modbus::Exception::BUSY),
                 Request::Read(block) => Reply::Values(vec![truth(asked.unit, block.start)]),
                 _ => Reply::Done,
             };
+            its_done.lock().extend(asked.request.written().filter(|_| !is_busy).map(|words| words[0]));
             let mut bytes = rtu::frame(asked.unit, &asked.request.encode_reply(&reply));
             let spot = random.usize(..bytes.len());
             bytes[spot] ^= u8::from(is_damaged) << random.u8(..8);
@@ -195,14 +199,15 @@ fn no_mix_of_faults_gives_a_wrong_value_or_repeats_a_write_in_100_000_transactio
                 writes += 1;
                 let _ = rig.bus.write_raw(
                     &RawWrite { unit: Unit(1), request: Request::WriteOne(alarms[0].block.first(), writes as u16) },
-                    Tuning::default(),
+                    Tuning { settle_ms: Some(0), ..Tuning::default() },
                 );
             }
         }
-        let sent: Vec<u16> =
-            rig.log.lock().iter().filter_map(|(.., request)| request.written().map(|words| words[0])).collect();
-        assert!(!sent.is_empty() && sent.windows(2).all(|pair| pair[0] < pair[1]), "{sent:?}");
+        let done = done.lock();
+        assert!(!done.is_empty() && done.windows(2).all(|pair| pair[0] < pair[1]), "{done:?}");
+        sent_again += rig.write_count() - done.len();
         answered += rig.bus.link.monitor.lock().answers;
     }
+    assert!(sent_again > 0, "no write met a busy device");
     assert!(answered > 60_000, "only {answered} requests were answered");
 }

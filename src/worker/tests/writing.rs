@@ -1,5 +1,7 @@
 use super::*;
 use crate::journal::{Journal, Outcome};
+use crate::map::tests::own_map;
+use crate::text::list;
 
 const THREE_LIMITS: &str = "ai1.high_limit=71 ai2.high_limit=72 ai4.high_limit=74";
 
@@ -24,7 +26,8 @@ fn a_restore_cut_at_any_request_gives_a_true_account_and_running_it_again_finish
         match rig.write(THREE_LIMITS, Purpose::Restore) {
             Err(_) => assert_eq!(rig.write_count(), 0),
             Ok(account) => {
-                assert!(account.failure.is_some() && account.backup.as_ref().unwrap().exists());
+                assert_eq!(account.failure.is_none(), outcomes(&account) == [Outcome::Verified; 3]);
+                assert!(account.backup.as_ref().unwrap().exists());
                 assert!(outcomes(&account).iter().filter(|outcome| **outcome == Outcome::Unknown).count() <= 1);
                 for (change, outcome) in &account.rows {
                     let is_new = rig.held(1, "gm100x", &rig.state(1).map[change.point].key) == change.new.to_string();
@@ -65,17 +68,160 @@ fn a_refused_write_puts_back_what_was_changed_and_the_journal_says_so() {
 }
 
 #[test]
-fn a_write_that_is_stored_and_then_refused_is_noticed() {
+fn a_write_that_is_stored_and_then_refused_has_the_outcome_that_is_read_back() {
     let mut rig = Rig::new(&["gm100x"], |asked| {
         let reply = asked.answer();
-        if asked.request.written().is_some_and(|words| words[1] == (71_000 % 65536) as u16) {
-            asked.refuse(3)
-        } else {
-            reply
-        }
+        if asked.is_write() { asked.refuse(3) } else { reply }
     });
-    assert_eq!(outcomes(&rig.write("ai1.high_limit=71", Purpose::Edit).unwrap()), [Outcome::PutBack]);
+    let account = rig.write("ai1.high_limit=71", Purpose::Edit).unwrap();
+    assert_eq!((outcomes(&account), rig.held(1, "gm100x", "ai1.high_limit")), (vec![Outcome::Verified], "71".into()));
+    assert!(account.notes[0].english.contains("0x03"));
+}
+
+/// It answers a write with `code`, or as usual if that is 0, and shows the value only after `delay`.
+fn slow_store(code: u8, delay: Duration) -> Rig {
+    let mut storing: Option<(Duration, Vec<u8>)> = None;
+    Rig::new(&["gm100x"], move |asked| {
+        if let Some((_, frame)) = storing.take_if(|(due, _)| asked.time >= *due) {
+            asked.plant.answer_frame(&frame);
+        }
+        if !asked.is_write() {
+            return asked.answer();
+        }
+        storing = Some((asked.time + delay, asked.frame.to_vec()));
+        if code == 0 { asked.say(&Reply::Done) } else { asked.refuse(code) }
+    })
+}
+
+#[test]
+fn a_value_has_the_settling_time_to_show_and_one_still_being_worked_on_is_unknown() {
+    for (code, delay, outcome) in [
+        (0, 2900, Outcome::Verified),
+        (5, 2900, Outcome::Verified),
+        (4, 2900, Outcome::Verified),
+        (0, 9000, Outcome::Differs),
+        (5, 9000, Outcome::Unknown),
+    ] {
+        let mut rig = slow_store(code, millis(delay));
+        assert_eq!(outcomes(&rig.write("ai1.high_limit=71", Purpose::Edit).unwrap()), [outcome], "{code} {delay}");
+        assert_eq!(rig.write_count(), 1);
+    }
+}
+
+#[test]
+fn a_setting_that_a_later_write_changes_is_not_called_verified() {
+    let mut rig = Rig::new(&["gm100x"], |asked| {
+        if asked.request.written().is_some_and(|words| words[1] == (74_000 % 65536) as u16) {
+            asked.plant.device(Unit(1)).unwrap().set("ai1.high_limit", &Value::Number(50.into()));
+        }
+        asked.answer()
+    });
+    let account = rig.write(THREE_LIMITS, Purpose::Edit).unwrap();
+    assert!(account.failure.unwrap().english.contains("ai1.high_limit was sent as 71.000 but reads back as 50.000"));
     assert_eq!(rig.held(1, "gm100x", "ai1.high_limit"), "70");
+}
+
+#[test]
+fn a_rollback_is_in_the_journal_before_it_is_sent() {
+    let (home, seen) = (Shared::<Option<Home>>::default(), Shared::<Vec<Outcome>>::default());
+    let (its_home, its_seen) = (home.clone(), seen.clone());
+    let mut rig = Rig::new(&["gm100x"], move |asked| match asked.request.block().filter(|_| asked.is_write()) {
+        Some(block) if block.start == 44 => asked.refuse(3),
+        Some(_) => {
+            its_seen.lock().push(Journal::read(its_home.lock().as_ref().unwrap()).unwrap().entries[0].outcome);
+            asked.answer()
+        }
+        None => asked.answer(),
+    });
+    *home.lock() = Some(Home(rig.home.path().into()));
+    rig.write(THREE_LIMITS, Purpose::Edit).unwrap();
+    assert_eq!(*seen.lock(), [Outcome::Unknown; 2]);
+}
+
+#[test]
+fn a_cancelled_restore_puts_back_what_it_had_written() {
+    let progress = Progress::default();
+    let its_progress = progress.clone();
+    let mut rig = Rig::new(&["gm100x"], move |asked| {
+        if asked.is_write() {
+            its_progress.cancel();
+        }
+        asked.answer()
+    });
+    let proposal = rig.propose(THREE_LIMITS, Purpose::Restore).unwrap();
+    let account = rig.bus.carry_out(&proposal, &progress).unwrap();
+    assert_eq!(outcomes(&account), [Outcome::PutBack, Outcome::NotWritten, Outcome::NotWritten]);
+    assert_eq!(account.failure.unwrap().english, "Cancelled. What had been changed was put back.");
+    assert_eq!(rig.held(1, "gm100x", "ai1.high_limit"), "70");
+}
+
+#[test]
+fn a_control_that_stays_changed_is_named_after_a_rollback() {
+    let mut rig = Rig::new(&["gc4k"], |asked| {
+        if asked.is_write() && asked.request.block().unwrap().start == 69 { asked.refuse(3) } else { asked.answer() }
+    });
+    let failure = rig.write("crank_time=8 mode=MANU reset_service=on", Purpose::Edit).unwrap().failure.unwrap().english;
+    assert!(failure.contains("not undone: mode") && !failure.contains("What had been changed"), "{failure}");
+}
+
+#[test]
+fn a_restore_does_not_start_unless_its_backup_holds_what_it_overwrites() {
+    let mut rig = Rig::new(&["gm100x"], |asked| {
+        if asked.request.block().is_some_and(|block| block.count() > 20) { asked.refuse(4) } else { asked.answer() }
+    });
+    assert!(rig.write(THREE_LIMITS, Purpose::Restore).unwrap_err().to_string().contains("could not be backed up"));
+    assert_eq!(rig.write_count(), 0);
+}
+
+#[test]
+fn any_change_of_setting_on_a_running_generator_warns_and_so_does_one_that_cannot_be_checked() {
+    let questions = |rig: &mut Rig| {
+        list(rig.propose("crank_time=8", Purpose::Edit).unwrap().questions.iter().map(|question| &question.text))
+    };
+    let mut rig = Rig::clean(&["gc4k"]);
+    assert_eq!(questions(&mut rig), "");
+    rig.plant.lock().stop_time();
+    rig.set(1, "rpm", 1800.0);
+    assert!(questions(&mut rig).starts_with("The engine is running"));
+    let mut deaf = Rig::new(&["gc4k"], |asked| if asked.request.function() == 4 { Vec::new() } else { asked.answer() });
+    assert!(questions(&mut deaf).starts_with("This could not be checked"));
+}
+
+#[test]
+fn a_command_keeps_the_other_bits_of_its_register_and_gives_no_other_command() {
+    let drive = own_map(
+        r#"(key: "speed", at: 0), (key: "run", at: 10, bit: 0, role: Control),
+        (key: "reset", at: 10, bit: 7, role: Command), (key: "trip", at: 10, bit: 8, role: Command),
+        (key: "lamp_test", at: 11, bit: 1, role: Command)"#,
+    );
+    let mut rig = Rig::of_maps(vec![drive.unwrap()], |asked| match asked.request {
+        Request::Read(block) => asked.say(&Reply::Values(vec![0x4109; block.count()])),
+        _ => asked.say(&Reply::Done),
+    });
+    rig.write("reset=on lamp_test=on", Purpose::Edit).unwrap();
+    let sent: Vec<u16> = rig.log.lock().iter().filter_map(|(.., request)| Some(request.written()?[0])).collect();
+    assert_eq!(sent, [0x4089, 0x410B]);
+}
+
+#[test]
+fn an_id_is_free_only_if_the_link_works_and_nobody_answers_any_question() {
+    let refusal = |wiring: fn(&mut Asked) -> Vec<Burst>| {
+        let mut rig =
+            Rig::new(&["gm100x"], move |asked| if asked.unit == Unit(9) { wiring(asked) } else { asked.answer() });
+        let refusal = rig.write("link.unit=9", Purpose::Edit).unwrap_err().to_string();
+        assert_eq!(rig.write_count(), 0);
+        refusal
+    };
+    assert!(
+        refusal(|asked| if asked.request == Request::Identify { asked.refuse(1) } else { Vec::new() })
+            .contains("already answers")
+    );
+    assert!(refusal(|asked| asked.refuse(0x0A)).contains("not known to be free"));
+    let cut_the_bus = |asked: &mut Asked| {
+        asked.plant.set_fault(Unit(1), "unplugged", true);
+        Vec::new()
+    };
+    assert!(refusal(cut_the_bus).contains("does not answer"));
 }
 
 #[test]

@@ -1,26 +1,33 @@
 //! The parts of a live panel that act: buttons, contacts, the schedule and the clock. Each goes through the write flow.
 
 use super::Panel;
+use crate::job::{Command, Origin};
 use crate::map::panel::{Contact, nth};
 use crate::map::plan::Purpose;
 use crate::map::{ClockPart, Kind, Point, Role, Value};
 use crate::time;
-use crate::ui::dialogs::{Dialog, Origin};
+use crate::ui::env::DialogKind;
 use crate::ui::theme::{Tone, palette};
 use crate::ui::widgets::{self, cell, clipped, lamp, rest, right_cell, small, styled, text_cell, toned, weak};
+use crate::worker::Trust;
 use egui::{Button, Ui};
 
 pub const CHANGE_WIDTH: f32 = 88.0;
 
-impl Panel<'_> {
+impl Panel<'_, '_> {
     fn button_ui(&self, ui: &mut Ui, button: Button, name: String) -> bool {
-        let is_read_only = self.env.session.site.read_only;
-        let response = ui.add_enabled(self.view.is_connected && !is_read_only, button).accessible_name(name);
+        let is_read_only = self.env.job.site().read_only;
+        let response =
+            ui.add_enabled(*self.view.trust() != Trust::Disconnected && !is_read_only, button).accessible_name(name);
         response.on_disabled_hover_text(if is_read_only { tr!("Read only") } else { tr!("Not connected") }).clicked()
     }
 
     fn set(&mut self, point: &Point, value: Value) {
-        self.env.writes.set_one(self.view, point, value, Origin::Plain);
+        self.env.command(Command::set(self.view, point, value, Origin::Plain));
+    }
+
+    fn enter(&mut self, point: &Point) {
+        self.env.open(DialogKind::Entry(self.view.device.id, point.key.clone(), Origin::Plain));
     }
 
     pub(super) fn change_ui(&mut self, ui: &mut Ui, point: &Point) {
@@ -35,7 +42,7 @@ impl Panel<'_> {
         {
             match point.kind {
                 Kind::Flag => self.set(point, Value::Flag(!is_on)),
-                _ => self.env.dialog = Some(Dialog::entry(self.view, point, Origin::Plain)),
+                _ => self.enter(point),
             }
         }
     }
@@ -48,11 +55,17 @@ impl Panel<'_> {
                 let label = view.label(point);
                 if point.role == Role::Command || point.spec.choices.is_empty() {
                     if self.button_ui(ui, Button::new(&label).wrap_mode(egui::TextWrapMode::Extend), label.clone()) {
-                        self.set(point, Value::Flag(true));
+                        match &point.command_values()[..] {
+                            _ if point.kind == Kind::Flag && point.role != Role::Command => {
+                                self.set(point, Value::Flag(true))
+                            }
+                            [only] => self.set(point, only.clone()),
+                            _ => self.enter(point),
+                        }
                     }
                     continue;
                 }
-                let now = view.read(point).live_number();
+                let now = view.read(point).believed_number();
                 for (number, choice) in &point.spec.choices {
                     let is_current = now == Some(*number as f64);
                     let button = Button::new(format!("{} {choice}", if is_current { "●" } else { "○" }))
@@ -80,14 +93,14 @@ impl Panel<'_> {
         let view = self.view;
         let slot = |key: Option<&String>| view.read_key(&nth(key?, number));
         let Some(state) = slot(Some(&contact.state)) else { return };
-        let is_alarm = slot(contact.alarm.as_ref()).is_some_and(|alarm| alarm.fresh && alarm.is_on());
+        let is_alarm = slot(contact.alarm.as_ref()).is_some_and(|alarm| alarm.believed().is_some() && alarm.is_on());
         let (drive, silenced) = (
             slot(contact.drive.as_ref()),
-            slot(contact.countdown.as_ref()).filter(|left| left.live_number() > Some(0.0)),
+            slot(contact.countdown.as_ref()).filter(|left| left.believed_number() > Some(0.0)),
         );
         lamp(
             ui,
-            state.live_number().map(|number| number != 0.0),
+            state.believed_number().map(|number| number != 0.0),
             if is_alarm { palette(ui).alarm } else { palette(ui).accent },
         );
         let text = match silenced {
@@ -112,8 +125,8 @@ impl Panel<'_> {
             ui.spacing_mut().button_padding.x = 2.0;
             for (key, name) in days.iter().zip(weekdays()) {
                 let Some(day) = view.read_key(key) else { continue };
-                let is_on = day.fresh && day.is_on();
-                let mark = if !day.fresh {
+                let is_on = view.is_on(key) == Some(true);
+                let mark = if day.believed().is_none() {
                     "—"
                 } else if is_on {
                     "✓"
@@ -135,7 +148,7 @@ impl Panel<'_> {
             map.points
                 .iter()
                 .find(|point| point.spec.clock == Some(wanted))
-                .and_then(|point| view.read(point).live_number())
+                .and_then(|point| view.read(point).believed_number())
                 .map(|number| number as usize)
         };
         let year = part(ClockPart::Year).or_else(|| Some(2000 + part(ClockPart::ShortYear)?));
@@ -150,11 +163,8 @@ impl Panel<'_> {
             });
             let label = tr!("Set from laptop");
             if right_cell(ui, 130.0, |ui| self.button_ui(ui, Button::new(label), label.into())) {
-                self.env.writes.start(
-                    Purpose::Edit,
-                    Origin::Plain,
-                    [(view.clone(), map.clock_wishes(&time::local(time::wall_clock())))],
-                );
+                let wishes = map.clock_wishes(&time::local(time::wall_clock()));
+                self.env.command(Command::write(view, wishes, Purpose::Edit, Origin::Plain));
             }
         });
     }

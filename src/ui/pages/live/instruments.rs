@@ -7,7 +7,7 @@ use crate::ui::theme::{Tone, palette};
 use crate::ui::widgets::{self, clipped, small, toned, weak};
 use egui::{Align2, FontId, Rect, Sense, Stroke, Ui, pos2, vec2};
 
-impl Panel<'_> {
+impl Panel<'_, '_> {
     pub(super) fn channels_ui(&mut self, ui: &mut Ui, channel: &Channel) {
         let count = usize::from(channel.count);
         widgets::tiles(ui, count, widgets::column_count(ui, count, 165.0), |ui, index| {
@@ -19,7 +19,7 @@ impl Panel<'_> {
         let view = self.view;
         let (is_on, number_of) =
             (|key: &str| view.is_on(&nth(key, number)), |key: &str| view.read_key(&nth(key, number))?.number());
-        let Some(mut reading) = view.read_key(&nth(&channel.value, number)) else { return Tone::Plain };
+        let Some(reading) = view.read_key(&nth(&channel.value, number)) else { return Tone::Plain };
         ui.spacing_mut().item_spacing.y = 0.0;
         clipped(ui, weak(view.label(reading.point)));
         if is_on(&channel.in_use) == Some(false) {
@@ -40,11 +40,10 @@ impl Panel<'_> {
                 left = view.read_key(&nth(&channel.countdown, number)).map(|left| left.text()).unwrap_or_default()
             ));
         }
-        // What a failed sensor gives is a number, but not a measurement.
-        reading.fresh &= is_on(&channel.fault) != Some(true);
+        let is_known = reading.believed().is_some() && states.iter().all(|(key, _)| is_on(key).is_some());
         self.big_ui(ui, &reading, 26.0);
         self.bar_ui(ui, &reading, number_of(&channel.from).zip(number_of(&channel.to)).unwrap_or((0.0, 1.0)));
-        let state = match reading.fresh {
+        let state = match is_known {
             _ if !words.is_empty() => toned(ui, tone, words.join(" · ")).small(),
             true => small(tr!("Normal")),
             false => small(tr!("Not live")),
@@ -70,7 +69,7 @@ impl Panel<'_> {
     }
 
     fn bar_ui(&self, ui: &mut Ui, reading: &Reading, span: (f64, f64)) {
-        let mut limits = self.view.map().limits(reading.point, &self.view.snapshot.image);
+        let mut limits = self.view.snapshot.limits(reading.point);
         limits.sort_by(|(_, a), (_, b)| a.total_cmp(b));
         let ends = limits.iter().map(|(_, limit)| *limit).chain([span.0, span.1]);
         let (low, high) = (ends.clone().fold(f64::MAX, f64::min), ends.fold(f64::MIN, f64::max));
@@ -81,7 +80,7 @@ impl Panel<'_> {
         };
         let (palette, painter) = (palette(ui), ui.painter());
         painter.rect_filled(track, 3, palette.border);
-        if let Some(value) = reading.live_number() {
+        if let Some(value) = reading.believed_number() {
             painter.rect_filled(track.with_max_x(x(value).max(track.left() + 2.0)), 3, palette.accent);
         }
         let mut free_from = f32::MIN;

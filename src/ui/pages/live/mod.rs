@@ -4,20 +4,22 @@ mod controls;
 mod diagram;
 mod instruments;
 
+use crate::job::Command;
+use crate::job::DeviceView;
 use crate::map::panel::{Card, Widget, Width};
-use crate::map::{Notice, Point, Quality, Reading, Severity};
+use crate::map::{NotKnown, Notice, Point, Quality, Reading};
 use crate::text::Text;
-use crate::ui::env::Env;
-use crate::ui::session::DeviceView;
+use crate::ui::env::{Action, Env};
 use crate::ui::theme::{Tone, palette};
 use crate::ui::widgets::{
-    self, card_frame, card_title, clipped, lazy_row, rest, right_cell, small, styled, text_cell, toned, weak, wrapped,
+    self, alarm_text, card_frame, card_title, clipped, lazy_row, rest, right_cell, small, styled, text_cell, toned,
+    weak, wrapped,
 };
 use egui::{RichText, Sense, Ui};
 
 /// Draws the widgets of one device.
-struct Panel<'a> {
-    env: &'a mut Env,
+struct Panel<'a, 'job> {
+    env: &'a mut Env<'job>,
     view: &'a DeviceView,
 }
 
@@ -69,12 +71,7 @@ fn about_ui(ui: &mut Ui, view: &DeviceView) {
     });
 }
 
-pub fn alarm_text(ui: &Ui, view: &DeviceView, severity: Severity, point: &Point) -> RichText {
-    let text = point.named_alarm(&view.device.names);
-    if view.read(point).fresh { toned(ui, severity.into(), text) } else { weak(text).strikethrough() }
-}
-
-impl Panel<'_> {
+impl Panel<'_, '_> {
     fn widget_ui(&mut self, ui: &mut Ui, widget: &Widget) {
         let view = self.view;
         match widget {
@@ -85,15 +82,20 @@ impl Panel<'_> {
                     .filter(|point| !matches!(view.read(point).quality, Quality::NoSensor | Quality::Unread))
                     .collect();
                 if present.is_empty() {
-                    ui.label(weak(tr!("No values are being sent.")));
+                    let is_known = view.shown(patterns).all(|point| view.read(point).operand().is_some());
+                    ui.label(weak(if is_known { tr!("No values are being sent.") } else { tr!("Not known") }));
                 }
                 self.values_ui(ui, &present);
             }
             Widget::Buttons(patterns) => self.buttons_ui(ui, patterns),
             Widget::Big(key) => view.read_key(key).into_iter().for_each(|reading| self.big_ui(ui, &reading, 44.0)),
             Widget::Status(notices) => {
-                let state = Notice::that_hold(notices, &view.lookup()).first().map(|state| state.to_string());
-                clipped(ui, state.map_or(weak("—"), RichText::new).size(22.0));
+                let state = match Notice::first(notices, &view.snapshot.lookup()) {
+                    Ok(Some(state)) => RichText::new(state.as_str()),
+                    Ok(None) => weak("—"),
+                    Err(NotKnown) => weak(tr!("Not known")),
+                };
+                clipped(ui, state.size(22.0));
             }
             Widget::Active(patterns) => {
                 let active = view.shown(patterns).filter(|point| view.is_on(&point.key) == Some(true));
@@ -130,14 +132,17 @@ impl Panel<'_> {
         }
         let action =
             if is_trended { tr!("Click to take it out of the trend") } else { tr!("Click to put it into the trend") };
-        let note = point.spec.note.as_ref().map(|note| format!("\n{note}")).unwrap_or_default();
+        let doubt = self.view.read(point).doubt;
+        let note: String = doubt.iter().chain(&point.spec.note).map(|note| format!("\n{note}")).collect();
         if response
             .on_hover_cursor(egui::CursorIcon::PointingHand)
             .on_hover_text(format!("{name}{note}\n{action}"))
             .clicked()
         {
-            let toggled = self.env.session.toggle_trend(self.view.device.id, &point.key);
-            self.env.wants_trend = self.env.check(toggled).is_some() && !is_trended;
+            self.env.command(Command::ToggleTrend(self.view.device.id, point.key.clone()));
+            if !is_trended {
+                self.env.act(Action::ShowTrend);
+            }
         }
     }
 
@@ -196,12 +201,12 @@ impl Panel<'_> {
     fn alarms_ui(&mut self, ui: &mut Ui, patterns: &[String]) {
         let (view, map) = (self.view, self.view.map());
         let listed: Vec<&Point> = map.matching(patterns).collect();
-        let mut active = map.active_alarms(&view.snapshot.image);
-        active.retain(|(_, point)| listed.iter().any(|own| own.id == point.id));
-        for (severity, point) in &active {
-            self.trendable_ui(ui, point, alarm_text(ui, view, *severity, point));
+        let mut active = view.alarms_last_on();
+        active.retain(|(_, alarm)| listed.iter().any(|own| own.id == alarm.point.id));
+        for (severity, alarm) in &active {
+            self.trendable_ui(ui, alarm.point, alarm_text(ui, view, *severity, alarm));
         }
-        if !listed.iter().all(|point| view.read(point).fresh) {
+        if !listed.iter().all(|point| view.knows_alarm(point)) {
             ui.label(weak(tr!("Alarms are not known")));
         } else if active.is_empty() {
             ui.label(toned(ui, Tone::Good, tr!("No active alarms")));
@@ -218,8 +223,7 @@ impl Panel<'_> {
             columns.iter().for_each(|column| drop(right_cell(ui, width, |ui| clipped(ui, small(column)))));
         });
         for (label, keys) in rows {
-            let shown =
-                |key: &String| view.map().point(key).filter(|point| view.map().is_shown(point, &view.snapshot.image));
+            let shown = |key: &String| view.map().point(key).filter(|point| view.snapshot.is_shown(point));
             if keys.iter().any(|key| shown(key).is_some()) {
                 lazy_row(ui, |ui| {
                     text_cell(ui, label_width, weak(label));

@@ -4,10 +4,10 @@ mod naming;
 mod writing;
 
 use crate::failure::{Failure, Result};
-use crate::link::Address;
+use crate::job::tools::Addressee;
 use crate::map::ByteOrder;
-use crate::modbus::{Block, Place, Table, Unit};
-use crate::serial_line::Line;
+use crate::modbus::{Block, Place, Table};
+
 use crate::site::Site;
 use crate::sync::Pending;
 use crate::text::Text;
@@ -18,24 +18,14 @@ use crate::ui::theme::{Tone, palette};
 use crate::ui::widgets::{
     self, banner, button, card, choose, clipped, finished, labelled_field, right_cell, small, weak,
 };
-use crate::worker::{LinkId, Tuning};
+
 use egui::{RichText, Ui};
 use std::time::Duration;
 
 const AGAIN_AFTER: Duration = millis(500);
 
-/// Whom the page asks.
-#[derive(Clone, PartialEq)]
-struct Target {
-    link: LinkId,
-    address: Address,
-    line: Line,
-    unit: Unit,
-    tuning: Tuning,
-}
-
-struct Readout {
-    target: Target,
+struct Shown {
+    target: Addressee,
     block: Block,
     /// `None` for an address that does not exist.
     words: Vec<Option<u16>>,
@@ -50,9 +40,11 @@ pub struct RegistersPage {
     count: String,
     keeps_reading: bool,
     next_read: Duration,
-    reading: Option<Pending<Readout>>,
+    reading: Option<Pending<Vec<Option<u16>>>>,
+    /// Whom the read that is under way asks, and for what.
+    asked: Option<(Addressee, Block)>,
     is_probing: bool,
-    shown: Option<Readout>,
+    shown: Option<Shown>,
     changed: Vec<bool>,
     failure: Option<Failure>,
     testing: Option<Pending<Text>>,
@@ -62,24 +54,23 @@ pub struct RegistersPage {
 
 impl RegistersPage {
     pub fn new(site: &Site) -> Self {
-        let (next_read, reading, shown, changed, failure, testing, write, naming) = Default::default();
-        let (link, unit, address, count) = (LinkForm::new(site.links.last()), "1".into(), "0".into(), "16".into());
         Self {
-            link,
-            unit,
+            link: LinkForm::new(site.links.last()),
+            unit: "1".into(),
             table: Table::Holding,
-            address,
-            count,
+            address: "0".into(),
+            count: "16".into(),
             keeps_reading: false,
-            next_read,
-            reading,
+            next_read: Duration::ZERO,
+            reading: None,
+            asked: None,
             is_probing: false,
-            shown,
-            changed,
-            failure,
-            testing,
-            write,
-            naming,
+            shown: None,
+            changed: Vec::new(),
+            failure: None,
+            testing: None,
+            write: None,
+            naming: None,
         }
     }
 
@@ -88,23 +79,18 @@ impl RegistersPage {
         self.reading.as_ref().inspect(|reading| reading.progress.cancel());
     }
 
-    fn target(&self, env: &mut Env) -> Result<Target> {
+    fn target(&self, env: &Env) -> Result<Addressee> {
         let (address, line) = self.link.parse()?;
         let unit = address.parse_unit(&self.unit)?;
-        let known = env.session.site.devices().find(|(link, device)| link.address == address && device.unit == unit);
+        let known = env.job.site().devices().find(|(link, device)| link.address == address && device.unit == unit);
         let tuning = known.map(|(_, device)| device.tuning).unwrap_or_default();
-        Ok(Target { link: env.session.ensure_link(address.clone(), line), address, line, unit, tuning })
+        Ok(Addressee { address, line, unit, tuning })
     }
 
-    fn read(&mut self, env: &mut Env, target: Target, block: Block, is_probe: bool) {
+    fn read(&mut self, env: &mut Env, target: Addressee, block: Block, is_probe: bool) {
         self.is_probing = is_probe;
-        self.reading = Some(env.session.request(target.link, move |bus, progress| {
-            let words = match is_probe {
-                true => bus.probe(target.unit, block, target.tuning, progress)?,
-                false => bus.read_raw(target.unit, block, target.tuning, progress)?.into_iter().map(Some).collect(),
-            };
-            Ok(Readout { target, block, words, time: time::wall_clock() })
-        }));
+        self.reading = Some(env.start(if is_probe { target.probe(block) } else { target.read(block) }));
+        self.asked = Some((target, block));
     }
 
     fn read_as_typed(&mut self, env: &mut Env, is_probe: bool) {
@@ -115,7 +101,7 @@ impl RegistersPage {
 
     /// Reads what is shown once more, never what is half typed.
     fn read_again(&mut self, env: &mut Env) {
-        if let Some(Readout { target, block, words, .. }) = self.shown.as_ref().filter(|_| self.reading.is_none()) {
+        if let Some(Shown { target, block, words, .. }) = self.shown.as_ref().filter(|_| self.reading.is_none()) {
             self.read(env, target.clone(), *block, words.contains(&None));
         }
     }
@@ -125,13 +111,17 @@ impl RegistersPage {
         if let Some(result) = finished(context, &mut self.reading) {
             self.next_read = Clock::Real.now() + AGAIN_AFTER;
             self.failure = result.as_ref().err().cloned();
-            if let Ok(new) = result {
+            if let (Ok(words), Some((target, block))) = (result, self.asked.take()) {
+                let new = Shown { target, block, words, time: time::wall_clock() };
                 let old = self.shown.take().filter(|old| old.target == new.target && old.block == new.block);
                 self.changed =
                     old.iter().flat_map(|old| old.words.iter().zip(&new.words).map(|(old, new)| old != new)).collect();
                 self.shown = Some(new);
             }
         }
+        // Reading again must not connect a link that the user has disconnected.
+        let link = self.shown.as_ref().and_then(|shown| env.job.link_at(&shown.target.address));
+        self.keeps_reading &= self.shown.is_none() || link.is_some_and(|link| !link.disconnected);
         if self.keeps_reading && self.shown.is_some() {
             context.request_repaint_after(AGAIN_AFTER);
             if Clock::Real.now() >= self.next_read {
@@ -142,7 +132,7 @@ impl RegistersPage {
 
     pub fn ui(&mut self, ui: &mut Ui, env: &mut Env) {
         self.collect(ui.ctx(), env);
-        super::title_ui(ui, tr!("Registers"), tr!("Read and write by address, with no map."));
+        widgets::title_ui(ui, tr!("Registers"), tr!("Read and write by address, with no map."));
         card(ui, "", |ui| self.request_ui(ui, env));
         self.failure.as_ref().inspect(|failure| banner(ui, Tone::Alarm, failure));
         match self.shown.take() {
@@ -163,12 +153,10 @@ impl RegistersPage {
 
     fn request_ui(&mut self, ui: &mut Ui, env: &mut Env) {
         ui.horizontal(|ui| {
-            self.link.with_unit_ui(ui, &env.session.site, &mut self.unit);
+            self.link.with_unit_ui(ui, env.job.site(), &mut self.unit);
             if button(ui, self.testing.is_none(), tr!("Loopback test")).clicked() {
                 let target = self.target(env);
-                self.testing = env.check(target).map(|target| {
-                    env.session.request(target.link, move |bus, _| bus.loop_back(target.unit, target.tuning))
-                });
+                self.testing = env.check(target).map(|target| env.start(target.loop_back()));
             }
         });
         ui.horizontal(|ui| {
@@ -188,14 +176,14 @@ impl RegistersPage {
             ui.checkbox(&mut self.keeps_reading, tr!("Keep reading"));
         });
         let is_long =
-            |reading: &&Pending<Readout>| !self.keeps_reading && (self.is_probing || reading.progress.fraction() > 0.0);
+            |reading: &&Pending<_>| !self.keeps_reading && (self.is_probing || reading.progress.fraction() > 0.0);
         self.reading
             .as_ref()
             .filter(is_long)
             .inspect(|reading| widgets::progress_ui(ui, &reading.progress, tr!("Reading")));
     }
 
-    fn table_ui(&mut self, ui: &mut Ui, shown: &Readout) {
+    fn table_ui(&mut self, ui: &mut Ui, shown: &Shown) {
         let (block, has_words) = (shown.block, !shown.block.table.holds_bits());
         let present = shown.words.iter().flatten().count();
         let read_at = time::format_local(shown.time, "%H:%M:%S");
@@ -254,7 +242,7 @@ impl RegistersPage {
         });
     }
 
-    fn actions_ui(&mut self, ui: &mut Ui, target: &Target, place: Place) {
+    fn actions_ui(&mut self, ui: &mut Ui, target: &Addressee, place: Place) {
         let link =
             |ui: &mut Ui, label: &str| ui.link(label).accessible_name(format!("{label} {}", place.address)).clicked();
         if link(ui, tr!("Name…")) {

@@ -1,20 +1,21 @@
 //! Turning a register into a named point of the unit's own map.
 
-use super::Target;
 use crate::catalog;
 use crate::failure::{Failure, Result};
 use crate::files;
 use crate::import::{self, Draft};
+use crate::job::Command;
+use crate::job::tools::Addressee;
 use crate::map::{ByteOrder, Kind, Role, SourceText, parse_decimal};
 use crate::modbus::Place;
 use crate::site::SiteDevice;
-use crate::ui::dialogs::confirm_or_cancel_ui;
 use crate::ui::env::Env;
 use crate::ui::theme::Tone;
+use crate::ui::widgets::confirm_or_cancel_ui;
 use crate::ui::widgets::{self, banner, choose, field, form_row};
 
 pub struct NameDialog {
-    target: Target,
+    target: Addressee,
     place: Place,
     label: String,
     kind: Kind,
@@ -26,9 +27,18 @@ pub struct NameDialog {
 }
 
 impl NameDialog {
-    pub fn new(target: Target, place: Place) -> Self {
-        let (label, kind, order, unit, role, failure) = Default::default();
-        Self { target, place, label, kind, order, scale: "1".into(), unit, role, failure }
+    pub fn new(target: Addressee, place: Place) -> Self {
+        Self {
+            target,
+            place,
+            label: String::new(),
+            kind: Kind::U16,
+            order: ByteOrder::Abcd,
+            scale: "1".into(),
+            unit: String::new(),
+            role: Role::Reading,
+            failure: None,
+        }
     }
 
     /// Says whether it is over.
@@ -78,20 +88,14 @@ impl NameDialog {
 
     /// A user's map gains the point. A built-in one is included in a new map, which the device then uses.
     fn add(&self, env: &mut Env) -> Result<()> {
-        let (Target { address, line, unit, .. }, session) = (&self.target, &mut env.session);
-        let device = session
-            .site
+        let (Addressee { address, line, unit, .. }, job) = (&self.target, env.job);
+        let device = job
+            .site()
             .devices()
             .find(|(link, device)| link.address == *address && device.unit == *unit)
             .map(|(_, device)| device.clone());
-        let view = device.as_ref().and_then(|device| session.view(device.id));
-        let base = view.as_ref().map_or(0, |view| {
-            if let crate::worker::LayoutState::Known(layout) = view.snapshot.layout {
-                layout.base
-            } else {
-                view.map().layout.base
-            }
-        });
+        let view = device.as_ref().and_then(|device| job.view(device.id));
+        let base = view.map_or(0, |view| view.snapshot.layout.map_or(view.map().layout.base, |layout| layout.base));
         let draft = Draft {
             role: self.role,
             order: Some(self.order),
@@ -99,10 +103,10 @@ impl NameDialog {
             unit: self.unit.trim().into(),
             ..Draft::new(self.label.trim(), self.place.table, u32::from(self.place.address) + base, self.kind)
         };
-        let home = session.hub.home.clone();
+        let home = job.hub().home.clone();
         let path = match device
             .as_ref()
-            .and_then(|device| session.catalog.path_of(&device.map))
+            .and_then(|device| job.catalog().path_of(&device.map))
             .map(std::path::Path::to_owned)
         {
             Some(path) => {
@@ -117,19 +121,22 @@ impl NameDialog {
                     (format!("unit-{unit}-{}", crate::time::file_stamp()), tr!("Own map of unit {unit}", unit));
                 let text =
                     import::map_text(&id, &name, device.as_ref().map(|device| device.map.as_str()), &[draft], &[]);
-                session.catalog.add(&home, SourceText { name, text })?;
-                match device.and_then(|device| session.site.device_mut(device.id)) {
-                    Some(device) => device.map.clone_from(&id),
-                    None => drop(session.add_device(
+                let mut catalog = job.catalog().clone();
+                catalog.add(&home, SourceText { name, text })?;
+                let path = catalog.path_of(&id).map(std::path::Path::to_owned).unwrap_or_default();
+                env.command(Command::UseCatalog(catalog));
+                env.command(match device {
+                    Some(device) => Command::ExtendMap(device.id, id),
+                    None => Command::AddDevice(
                         address.clone(),
                         *line,
                         SiteDevice::new(*unit, &id, &tr!("Unit {unit}", unit)),
-                    )?),
-                }
-                session.catalog.path_of(&id).map(std::path::Path::to_owned).unwrap_or_default()
+                    ),
+                });
+                path
             }
         };
-        env.messages.tell(
+        env.tell(
             Tone::Good,
             say!("{label} is now a point of unit {unit}, in {path}.", label = self.label, unit, path = path.display()),
         );

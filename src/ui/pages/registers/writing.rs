@@ -1,17 +1,16 @@
 //! Writing one register or coil by its address, in two steps: type it, then confirm it.
 
-use super::Target;
+use crate::job::tools::Addressee;
 use crate::modbus::{Block, Place, Request, parse_integer};
 use crate::sync::Pending;
 use crate::text::Text;
-use crate::ui::dialogs::confirm_or_cancel_ui;
 use crate::ui::env::Env;
 use crate::ui::theme::Tone;
+use crate::ui::widgets::confirm_or_cancel_ui;
 use crate::ui::widgets::{self, banner, field, form_row, small};
-use crate::worker::RawWrite;
 
 pub struct WriteDialog {
-    target: Target,
+    target: Addressee,
     place: Place,
     typed: String,
     uses_multiple: bool,
@@ -20,7 +19,7 @@ pub struct WriteDialog {
 }
 
 impl WriteDialog {
-    pub fn new(target: Target, place: Place) -> Self {
+    pub fn new(target: Addressee, place: Place) -> Self {
         Self { target, place, typed: String::new(), uses_multiple: false, is_reviewed: false, writing: None }
     }
 
@@ -41,8 +40,7 @@ impl WriteDialog {
             env.tell_when_done(context, &mut self.writing);
             return self.writing.is_none();
         }
-        let (Target { link, unit, tuning, .. }, is_coil, mut answer) =
-            (self.target.clone(), self.place.table.holds_bits(), None);
+        let (unit, is_coil, mut answer) = (self.target.unit, self.place.table.holds_bits(), None);
         let title = tr!("Write {block} of unit {unit}", block = Block::single(self.place), unit);
         let is_escaped = widgets::dialog(context, "raw write", &title, 500.0, |ui| {
             ui.add_enabled_ui(!self.is_reviewed, |ui| {
@@ -67,8 +65,9 @@ impl WriteDialog {
                     tr!("Without a map nothing checks this value. It could start a machine or change the device's id."),
                 );
                 let warnings = env
-                    .session
-                    .monitor(link)
+                    .job
+                    .link_at(&self.target.address)
+                    .and_then(|link| env.job.monitor(link.id))
                     .map(|monitor| monitor.lock().write_warnings(unit, crate::time::Clock::Real.now()));
                 warnings.into_iter().flatten().for_each(|warning| banner(ui, Tone::Warning, warning));
             }
@@ -83,8 +82,7 @@ impl WriteDialog {
         if let (Some(true), Some(request)) = (answer, self.request())
             && std::mem::replace(&mut self.is_reviewed, true)
         {
-            self.writing =
-                Some(env.session.request(link, move |bus, _| bus.write_raw(&RawWrite { unit, request }, tuning)));
+            self.writing = Some(env.start(self.target.write(env.job, request)));
         }
         is_escaped || answer == Some(false)
     }

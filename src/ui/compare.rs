@@ -6,8 +6,8 @@ use crate::map::plan::Wishes;
 use crate::map::{DeviceMap, Point, PointId, Role};
 use crate::sets::ParameterSet;
 use crate::sync::Pending;
-use crate::ui::dialogs::Pick;
 use crate::ui::env::Env;
+use crate::ui::pick::Pick;
 use crate::ui::theme::Tone;
 use crate::ui::widgets::{self, banner, cell, finished, lazy_row, rest, small, text_cell, toned, weak};
 use egui::Ui;
@@ -30,6 +30,8 @@ pub struct Own<'a> {
     /// `None` while it has not been read.
     pub set: Option<ParameterSet>,
     pub label: &'a dyn Fn(&Point) -> String,
+    /// False while some of its settings have not been read.
+    pub is_whole: bool,
     pub can_restore: bool,
 }
 
@@ -104,10 +106,10 @@ impl Compare {
                 }
             }
             if ui.button(tr!("A file…")).clicked() {
-                env.picker.ask(Pick::Compare(index), "");
+                env.ask_for(Pick::Compare(index), "");
             }
         });
-        if let Some(path) = env.picker.take(Pick::Compare(index)) {
+        if let Some(path) = env.picked(Pick::Compare(index)) {
             self.open(index, path, own.map);
         }
     }
@@ -121,15 +123,18 @@ impl Compare {
         right: &ParameterSet,
     ) -> Option<Wishes> {
         let (map, differences) = (own.map, left.differences(right));
-        if !left.values.keys().any(|id| map[*id].role == Role::Setting && right.values.contains_key(id))
-            && differences.is_empty()
-        {
+        if !left.shares_a_setting_with(right) && differences.is_empty() {
             widgets::wrapped(ui, weak(tr!("These two have no setting in common. Choose a file to compare with.")));
             return None;
         }
         left.uncompared(right).map(|note| ui.label(small(note)));
         if differences.is_empty() {
-            ui.label(toned(ui, Tone::Good, tr!("No settings differ.")));
+            let tone = if own.is_whole { Tone::Good } else { Tone::Plain };
+            ui.label(toned(
+                ui,
+                tone,
+                if own.is_whole { tr!("No settings differ.") } else { tr!("No differences in what could be read.") },
+            ));
             return None;
         }
         let can_restore = own.can_restore && matches!(self.sides[0], Side::Own);

@@ -1,0 +1,128 @@
+//! Leaving a site: what must end first, what the user must hear, and taking on the next.
+
+use super::site_file::{Keeper, Place};
+use super::standing::{Readiness, Standing};
+use super::write_flow::Origin;
+use super::{Job, demo};
+use crate::failure::Result;
+use crate::site::Site;
+use crate::text::Text;
+use std::path::Path;
+use std::sync::Arc;
+
+impl Job {
+    /// Whether leaving now would cut a write short, or leave an output driven that is about to be put back.
+    pub fn is_busy(&self) -> bool {
+        let is_flow_busy = match &self.write {
+            Some(flow) => flow.is_under_way() || (flow.origin == Origin::PutBack && flow.is_planning()),
+            None => self.outputs.has_drives(),
+        };
+        is_flow_busy || Arc::strong_count(&self.raw_writes) > 1
+    }
+
+    /// For when nobody can be asked any more: a write is taken back, and no question is left open.
+    pub fn wind_down(&mut self) {
+        match &self.write {
+            Some(flow) if flow.origin == Origin::PutBack && self.is_busy() => {}
+            Some(_) => self.dismiss_write(),
+            None => {}
+        }
+    }
+
+    /// Every device with its title and standing.
+    pub fn standings(&self) -> Vec<(String, Standing)> {
+        let standing = |(_, device): (_, &crate::site::SiteDevice)| match self.view(device.id) {
+            Some(view) => (view.title(), view.standing()),
+            None => {
+                let why = say!("Its map {map} is missing. Add the map, or remove the device.", map = device.map);
+                (tr!("Unit {unit}", unit = device.unit), Standing::unknown(why))
+            }
+        };
+        self.site.devices().map(standing).collect()
+    }
+
+    /// The devices that are not known to be ready.
+    pub fn leaving_list(&self) -> Vec<(String, Standing)> {
+        let mut list = self.standings();
+        list.retain(|(_, standing)| standing.readiness() != Readiness::Ready);
+        list
+    }
+
+    /// What else leaving would end or lose.
+    pub fn unfinished_work(&self) -> Vec<Text> {
+        let recording = self.is_recording().then(|| say!("A recording is running, and will stop."));
+        let failed_writes = self.write.iter().flat_map(|flow| flow.failures());
+        failed_writes.chain(recording).chain(self.save_trouble()).collect()
+    }
+
+    pub fn save_trouble(&self) -> Option<Text> {
+        self.keeper.as_ref()?.trouble()
+    }
+
+    /// Where the site is kept, once it is.
+    pub fn path(&self) -> Option<&Path> {
+        self.keeper.as_ref().and_then(Keeper::path)
+    }
+
+    /// Has another of the window's files saved by the thread that saves the site.
+    pub fn save_too(&self, kind: &'static str, save: impl Fn() -> Result<()> + Send + 'static) {
+        if let Some(keeper) = &self.keeper {
+            keeper.saver.save(kind, save);
+        }
+    }
+
+    pub(super) fn keep_site(&mut self) {
+        if let Some(keeper) = &mut self.keeper {
+            keeper.save_if_changed(&self.site);
+        }
+    }
+
+    pub fn start_new_site(&mut self) {
+        self.replace_site(Site::default(), Place::Untitled);
+    }
+
+    pub fn start_demo(&mut self) {
+        self.replace_site(demo::site(), Place::Nowhere);
+    }
+
+    /// On an error the site that is open stays so.
+    pub fn open_site(&mut self, path: &Path) -> Result<()> {
+        self.keep_site();
+        let (site, place) = match &mut self.keeper {
+            Some(keeper) => keeper.load(path)?,
+            None => (Site::load(path)?, Place::Nowhere),
+        };
+        self.replace_site(site, place);
+        Ok(())
+    }
+
+    fn replace_site(&mut self, site: Site, place: Place) {
+        self.close();
+        if let Some(keeper) = &mut self.keeper {
+            keeper.take_on(&site, place);
+        }
+        self.hub.devices.lock().clear();
+        self.hub.recorder.lock().trend = Default::default();
+        (self.site, self.plant, self.preview) = (site, None, None);
+        (self.inputs, self.outputs) = (Default::default(), Default::default());
+        self.pictures.clear();
+    }
+
+    fn close(&mut self) {
+        if let Some(flow) = self.write.take() {
+            flow.wait_for_the_write();
+        }
+        self.keep_site();
+        self.running.clear();
+        let recording = self.hub.recorder.lock().stop_recording();
+        if let Some(Err(failure)) = recording.map(|recording| recording.finish()) {
+            log::error!("{failure}");
+        }
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.close();
+    }
+}

@@ -1,0 +1,34 @@
+//! The demo: a simulated site, and the faults that can be switched on in it.
+
+use super::Job;
+use super::view::DeviceView;
+use crate::link::Address;
+use crate::sim::{self, Fault, Plant};
+use crate::site::{Site, SiteDevice, SiteLink};
+use crate::sync::Shared;
+
+pub fn site() -> Site {
+    let mut link = SiteLink::new(Address::Demo, Plant::DEMO_LINE);
+    link.devices = sim::demo_devices().map(|(unit, map, name)| SiteDevice::new(unit, map, name)).into();
+    let gases = ["O₂", tr!("Medical air"), "N₂O", tr!("Surgical air"), "N₂", "CO₂", tr!("O₂ reserve")];
+    let panel = &mut link.devices[0];
+    for (number, gas) in (1..).zip(gases) {
+        panel.names.insert(format!("ai{number}"), gas.into());
+        panel.units.insert(format!("ai{number}"), "psi".into());
+    }
+    panel.trend = vec!["ai1.value".into(), "ai2.value".into()];
+    let mut site = Site::default();
+    (site.name, site.links, site.view.device) = (tr!("Demo hospital").into(), vec![link], Some(0));
+    site
+}
+
+impl Job {
+    pub fn plant(&self) -> Option<&Shared<Plant>> {
+        self.plant.as_ref()
+    }
+
+    /// `None` for a device that is not simulated.
+    pub fn training_faults(&self, view: &DeviceView) -> Option<Vec<Fault>> {
+        Some(self.plant().filter(|_| view.address == Address::Demo)?.lock().faults(view.device.unit))
+    }
+}

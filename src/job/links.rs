@@ -1,0 +1,181 @@
+//! Keeping the workers in step with the site: what differs from what they were told is sent.
+
+use super::Job;
+use crate::link::{self, Address, Opener};
+use crate::map::PointId;
+use crate::serial_line::Line;
+use crate::sim::{Plant, SimulatedWire};
+use crate::site::{SiteDevice, SiteLink};
+use crate::sync::Shared;
+use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, Watch, Worker};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Starts a link's worker. Tests give one that runs on the simulated clock.
+pub type Launcher = Box<dyn FnMut(&SiteLink, Opener, &Arc<Hub>) -> Worker>;
+
+/// What of a device is on screen.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Focus {
+    Nothing,
+    Summary,
+    Live,
+    Settings,
+    Tests,
+    /// These, and not even its alarms.
+    Only(Vec<PointId>),
+}
+
+/// A device that is polled without being part of the site, such as one whose map is being imported.
+#[derive(Clone, PartialEq)]
+pub struct Preview {
+    pub address: Address,
+    pub line: Line,
+    pub config: DeviceConfig,
+    pub points: Vec<PointId>,
+}
+
+impl Preview {
+    pub const ID: DeviceId = DeviceId(0);
+}
+
+/// A worker, and what it has been told.
+pub struct Running {
+    pub worker: Worker,
+    is_simulated: bool,
+    link: Option<(Address, Line, Option<Duration>)>,
+    devices: BTreeMap<DeviceId, Told>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Told {
+    config: DeviceConfig,
+    focus: Focus,
+    trend: Vec<String>,
+}
+
+impl Told {
+    fn watch(&self) -> Watch {
+        let map = &self.config.map;
+        let mut shown = match &self.focus {
+            Focus::Only(points) => return Watch { points: points.clone(), is_foreground: true },
+            Focus::Nothing => Vec::new(),
+            Focus::Summary => map.matching(&map.summary).map(|point| point.id).collect(),
+            Focus::Live => map.panel.iter().flat_map(|card| map.points_of(card)).collect(),
+            Focus::Settings => {
+                map.rules.iter().flat_map(|rule| map.ids(rule.must.keys())).chain(map.stored_points()).collect()
+            }
+            Focus::Tests => map.ids_where(|point| point.spec.test.is_some()),
+        };
+        shown.extend(map.ids(self.trend.iter().map(String::as_str)));
+        let is_foreground = !shown.is_empty();
+        Watch { points: [map.with_context(shown), map.vital.clone()].concat(), is_foreground }
+    }
+}
+
+impl Job {
+    pub(super) fn tell_workers(&mut self, interval: Option<Duration>, focus: &dyn Fn(DeviceId) -> Focus) {
+        self.start_and_stop_workers();
+        for link in &self.site.links {
+            let mut wanted: BTreeMap<DeviceId, Told> = BTreeMap::new();
+            for device in &link.devices {
+                let told = |config| Told { config, focus: focus(device.id), trend: device.trend.clone() };
+                wanted.extend(self.config_of(device).map(|config| (device.id, told(config))));
+            }
+            if let Some(Preview { config, points, .. }) =
+                self.preview.as_ref().filter(|own| own.address == link.address)
+            {
+                let focus = Focus::Only(points.clone());
+                wanted.insert(Preview::ID, Told { config: config.clone(), focus, trend: Vec::new() });
+            }
+            if let Some(running) = self.running.get_mut(&link.id) {
+                running.tell_devices(wanted);
+                running.tell_link(link, interval);
+            }
+        }
+    }
+
+    fn config_of(&self, device: &SiteDevice) -> Option<DeviceConfig> {
+        self.named.get(&device.id).cloned().or_else(|| Some(device.config(&self.map_of(device).ok()?)))
+    }
+
+    fn start_and_stop_workers(&mut self) {
+        let connected: Vec<&SiteLink> = self.site.links.iter().filter(|link| !link.disconnected).collect();
+        self.running.retain(|id, running| {
+            connected.iter().any(|link| link.id == *id && (link.address == Address::Demo) == running.is_simulated)
+        });
+        for link in connected {
+            if self.running.contains_key(&link.id) {
+                continue;
+            }
+            let is_simulated = link.address == Address::Demo;
+            if is_simulated && self.plant.is_none() {
+                self.plant = Plant::demo().inspect_err(|failure| log::error!("{failure}")).ok().map(Shared::new);
+            }
+            let opener =
+                self.plant.clone().filter(|_| is_simulated).map_or_else(link::system_opener, SimulatedWire::opener);
+            // What an earlier worker left must not pass for this one's.
+            self.hub.links.lock().remove(&link.id);
+            self.hub.devices.lock().retain(|id, _| link.devices.iter().all(|device| device.id != *id));
+            let worker = (self.launcher)(link, opener, &self.hub);
+            self.running.insert(link.id, Running { worker, is_simulated, link: None, devices: BTreeMap::new() });
+        }
+    }
+
+    /// The site's link to this address, connected. One that has devices keeps its rate.
+    pub(super) fn ensure_link(&mut self, address: Address, line: Line) -> LinkId {
+        let index = self.site.links.iter().position(|link| link.address == address).unwrap_or_else(|| {
+            // What is left of a port that was tried and found empty would only be clutter.
+            self.site.links.retain(|link| !link.devices.is_empty());
+            self.site.links.push(SiteLink::new(address, line));
+            self.site.links.len() - 1
+        });
+        self.site.links[index].disconnected = false;
+        if self.site.links[index].devices.is_empty() {
+            self.site.links[index].line = line;
+        }
+        self.start_and_stop_workers();
+        let link = &self.site.links[index];
+        if let Some(running) = self.running.get_mut(&link.id) {
+            running.tell_link(link, running.link.as_ref().and_then(|(.., interval)| *interval));
+        }
+        link.id
+    }
+}
+
+/// If the queue is full, the next round of work tries again.
+impl Running {
+    fn tell_link(&mut self, link: &SiteLink, interval: Option<Duration>) {
+        let wanted = (link.address.clone(), link.line, interval);
+        if self.link.as_ref() == Some(&wanted) {
+            return;
+        }
+        let (address, line, interval) = wanted.clone();
+        let change = move |bus: &mut Bus| {
+            bus.link.set_address(&address);
+            bus.link.set_line(line);
+            bus.set_interval(interval);
+        };
+        self.link = self.worker.tell(change).then_some(wanted);
+    }
+
+    fn tell_devices(&mut self, wanted: BTreeMap<DeviceId, Told>) {
+        if wanted == self.devices {
+            return;
+        }
+        let gone: Vec<DeviceId> = self.devices.keys().filter(|id| !wanted.contains_key(id)).copied().collect();
+        let changed = wanted.iter().filter(|(id, told)| self.devices.get(id) != Some(told));
+        let changed: Vec<_> = changed.map(|(id, told)| (*id, told.config.clone(), told.watch())).collect();
+        let change = move |bus: &mut Bus| {
+            gone.into_iter().for_each(|id| bus.remove(id));
+            for (id, config, watch) in changed {
+                bus.configure(id, config);
+                bus.watch(id, &watch);
+            }
+        };
+        if self.worker.tell(change) {
+            self.devices = wanted;
+        }
+    }
+}

@@ -1,0 +1,281 @@
+//! The open site at work: its workers, its tests and writes, and each device's standing. It draws and prints nothing.
+//!
+//! The window and the command line read it through `&Job`, and change it only with a [`Command`].
+
+mod closing;
+mod command;
+mod demo;
+mod inputs;
+mod links;
+mod outputs;
+mod series;
+mod site_file;
+mod standing;
+mod survey;
+mod testing;
+pub mod tools;
+mod view;
+mod watcher;
+mod write_flow;
+mod writing;
+
+pub use command::{Command, DeviceChange};
+pub use links::{Focus, Launcher, Preview};
+pub use standing::{Readiness, Standing};
+pub use survey::{Survey, Visit};
+pub use testing::{TestCommand, test_kind};
+pub use view::DeviceView;
+pub use write_flow::{Origin, Stage, Target, WriteFlow};
+
+use crate::catalog::Catalog;
+use crate::failure::Result;
+use crate::files::Home;
+use crate::link::{Address, Link, Monitor};
+use crate::map::{DeviceMap, PointId};
+use crate::modbus::Unit;
+use crate::serial_line::Line;
+use crate::sim::Plant;
+use crate::site::{Site, SiteDevice, SiteLink};
+use crate::sync::{Pending, Progress, Shared};
+use crate::text::Text;
+use crate::time::Clock;
+use crate::worker::{Account, Bus, DeviceConfig, DeviceId, Hub, LinkId, LinkStatus, Readout, Snapshot, Task, Worker};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// What has happened that the user, or a form, should hear of.
+pub enum News {
+    Done(Text),
+    Warning(Text),
+    Written(Origin, DeviceId, Account),
+}
+
+pub struct Job {
+    site: Site,
+    hub: Arc<Hub>,
+    clock: Clock,
+    launcher: Launcher,
+    catalog: Catalog,
+    /// Only a window has these two: a command reads no folder of maps, and keeps no site.
+    watcher: Option<watcher::Watcher>,
+    keeper: Option<site_file::Keeper>,
+    /// The devices that a command names, whose maps may be anywhere.
+    named: BTreeMap<DeviceId, DeviceConfig>,
+    running: BTreeMap<LinkId, links::Running>,
+    plant: Option<Shared<Plant>>,
+    preview: Option<Preview>,
+    write: Option<WriteFlow>,
+    /// Each write by address holds a copy until it is over.
+    raw_writes: Arc<()>,
+    inputs: inputs::Inputs,
+    outputs: outputs::Outputs,
+    /// Trends that the user has put into the report, as SVG.
+    pictures: Vec<String>,
+    news: Vec<News>,
+}
+
+impl Job {
+    fn new(hub: Arc<Hub>, clock: Clock, launcher: Launcher) -> Self {
+        Self {
+            site: Site::default(),
+            hub,
+            clock,
+            launcher,
+            catalog: Catalog::default(),
+            watcher: None,
+            keeper: None,
+            named: BTreeMap::new(),
+            running: BTreeMap::new(),
+            plant: None,
+            preview: None,
+            write: None,
+            raw_writes: Arc::new(()),
+            inputs: inputs::Inputs::default(),
+            outputs: outputs::Outputs::default(),
+            pictures: Vec::new(),
+            news: Vec::new(),
+        }
+    }
+
+    fn on_real_links(hub: Arc<Hub>) -> Self {
+        let launcher = |link: &SiteLink, opener, hub: &Arc<Hub>| {
+            Worker::spawn(link.id, Link::new(link.address.clone(), link.line, Clock::Real, opener), Arc::clone(hub))
+        };
+        Self::new(hub, Clock::Real, Box::new(launcher))
+    }
+
+    /// An untitled site. `wake` is called, from any thread, when there is something new to show.
+    pub fn for_window(home: Home, wake: impl Fn() + Send + Sync + 'static) -> Self {
+        let mut job = Self::on_real_links(Hub::new(home, wake));
+        let (catalog, watcher) = watcher::Watcher::start(&job.hub);
+        (job.catalog, job.watcher, job.keeper) = (catalog, Some(watcher), Some(site_file::Keeper::start(&job.hub)));
+        job
+    }
+
+    /// One link, which is not opened before the first request, and not polled unless `poll_only` is called.
+    pub fn for_command(home: Home, address: &Address, line: Line, devices: Vec<DeviceConfig>) -> Self {
+        let mut job = Self::on_real_links(Hub::new(home, || {}));
+        let mut link = SiteLink::new(address.clone(), if *address == Address::Demo { Plant::DEMO_LINE } else { line });
+        for config in devices {
+            let device = SiteDevice::new(config.unit, &config.map.id, "");
+            job.named.insert(device.id, config);
+            link.devices.push(device);
+        }
+        job.site.links.push(link);
+        job.poll_only(None, &BTreeMap::new());
+        job
+    }
+
+    /// For a command: polls just these points, or nothing if there is no interval.
+    pub fn poll_only(&mut self, interval: Option<Duration>, points: &BTreeMap<DeviceId, Vec<PointId>>) {
+        self.tell_workers(interval, &|id| Focus::Only(points.get(&id).cloned().unwrap_or_default()));
+    }
+
+    /// For a window: does all that follows from what has changed. `focus` says what of each device is on screen.
+    pub fn work(&mut self, focus: &dyn Fn(DeviceId) -> Focus) {
+        if let Some(catalog) = self.watcher.as_ref().and_then(watcher::Watcher::take_newer) {
+            self.catalog = catalog;
+        }
+        self.hub.set_read_only(self.site.read_only);
+        self.tell_workers(Some(crate::time::millis(self.site.poll_interval_ms.into())), focus);
+        self.update_series();
+        self.advance_write();
+        self.advance_tests(focus);
+        self.keep_site();
+    }
+
+    pub fn take_news(&mut self) -> Vec<News> {
+        std::mem::take(&mut self.news)
+    }
+
+    pub fn site(&self) -> &Site {
+        &self.site
+    }
+
+    pub fn hub(&self) -> &Arc<Hub> {
+        &self.hub
+    }
+
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    pub fn pictures(&self) -> &[String] {
+        &self.pictures
+    }
+
+    pub fn write_flow(&self) -> Option<&WriteFlow> {
+        self.write.as_ref()
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.hub.recorder.lock().recording().is_some()
+    }
+
+    pub fn map_of(&self, device: &SiteDevice) -> Result<Arc<DeviceMap>> {
+        match self.named.get(&device.id) {
+            Some(config) => Ok(Arc::clone(&config.map)),
+            None => self.catalog.by_id(&device.map),
+        }
+    }
+
+    /// `None` for a link that is disconnected.
+    pub fn status(&self, link: LinkId) -> Option<LinkStatus> {
+        self.running.contains_key(&link).then(|| self.hub.links.lock().get(&link).cloned().unwrap_or_default())
+    }
+
+    pub fn monitor(&self, link: LinkId) -> Option<&Shared<Monitor>> {
+        self.running.get(&link).map(|running| &running.worker.monitor)
+    }
+
+    pub fn link_at(&self, address: &Address) -> Option<&SiteLink> {
+        self.site.links.iter().find(|link| link.address == *address)
+    }
+
+    pub fn view(&self, id: DeviceId) -> Option<DeviceView> {
+        let (link, device) = self.site.device(id)?;
+        Some(self.view_with(link, device.clone(), self.map_of(device).ok()?))
+    }
+
+    /// Every device that has its map.
+    pub fn views(&self) -> Vec<DeviceView> {
+        let view =
+            |(link, device): (_, &SiteDevice)| Some(self.view_with(link, device.clone(), self.map_of(device).ok()?));
+        self.site.devices().filter_map(view).collect()
+    }
+
+    pub fn preview(&self) -> Option<&Preview> {
+        self.preview.as_ref()
+    }
+
+    pub fn preview_view(&self) -> Option<DeviceView> {
+        let Preview { address, config, .. } = self.preview.as_ref()?;
+        let device = SiteDevice { id: Preview::ID, ..SiteDevice::new(config.unit, &config.map.id, "") };
+        Some(self.view_with(self.link_at(address)?, device, Arc::clone(&config.map)))
+    }
+
+    fn view_with(&self, link: &SiteLink, device: SiteDevice, map: Arc<DeviceMap>) -> DeviceView {
+        // Until the worker has caught up with a change, what it published is of another device.
+        let is_current = |snapshot: &&Snapshot| Arc::ptr_eq(&snapshot.map, &map) && snapshot.unit == device.unit;
+        let published = self.hub.devices.lock().get(&device.id).filter(is_current).cloned();
+        let snapshot = published.unwrap_or_else(|| Snapshot::empty(device.unit, map));
+        let snapshot = match self.status(link.id) {
+            None => snapshot.disconnected(),
+            Some(status) if status.is_paused(self.clock.now()) => snapshot.paused(),
+            Some(_) => snapshot,
+        };
+        DeviceView { link: link.id, address: link.address.clone(), device, snapshot }
+    }
+
+    fn queue(&self, link: LinkId, task: Task) {
+        match self.running.get(&link) {
+            Some(running) => running.worker.queue(task),
+            None => task.refuse(link_failure!("The link is disconnected. Connect it in the list of devices.")),
+        }
+    }
+
+    fn request<T: Send + 'static>(
+        &self,
+        link: LinkId,
+        work: impl FnOnce(&mut Bus, &Progress) -> Result<T> + Send + 'static,
+    ) -> Pending<T> {
+        let (task, pending) = Task::new(work);
+        self.queue(link, task);
+        pending
+    }
+
+    /// Examines a device, and reads points afresh.
+    pub fn read(&self, view: &DeviceView, points: Vec<PointId>) -> Pending<Readout> {
+        let (id, map) = (view.device.id, Arc::clone(view.map()));
+        self.request(view.link, move |bus, progress| {
+            bus.require_map(id, &map)?;
+            bus.read(id, &points, progress)
+        })
+    }
+
+    pub fn require_free_unit(&self, address: &Address, unit: Unit, except: Option<DeviceId>) -> Result<()> {
+        let mut devices = self.link_at(address).into_iter().flat_map(|link| &link.devices);
+        if devices.any(|device| device.unit == unit && Some(device.id) != except) {
+            return Err(bad_input!("This link already has a unit {unit}. Give each device its own id.", unit));
+        }
+        Ok(())
+    }
+
+    /// Whether a device may be pointed somewhere else, or removed.
+    pub fn require_unbound(&self, device: &SiteDevice) -> Result<()> {
+        if device.owed_outputs().next().is_some() {
+            return Err(bad_input!(
+                "A test still drives an output of unit {unit}. Put it back on its Tests tab first.",
+                unit = device.unit
+            ));
+        }
+        if self.is_recording() && !device.trend.is_empty() {
+            return Err(bad_input!("Unit {unit} is being recorded. Stop recording first.", unit = device.unit));
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests;

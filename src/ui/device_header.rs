@@ -1,0 +1,122 @@
+//! What heads each of a device's pages: its name, its tabs, and whatever is wrong with it.
+
+use crate::job::DeviceView;
+use crate::job::{Command, Readiness};
+use crate::ui::env::{DialogKind, Env};
+use crate::ui::page::{Page, Tab};
+use crate::ui::theme::Tone;
+use crate::ui::widgets::{self, banner, cell, clipped, rest, right_cell, weak};
+use crate::worker::{DeviceId, Trust};
+use egui::{RichText, Ui};
+
+/// `None` if the device cannot be shown, which the page then says.
+pub fn header_ui(ui: &mut Ui, env: &mut Env, id: DeviceId, tab: Tab) -> Option<DeviceView> {
+    let device = env.job.site().device(id)?.1.clone();
+    let Some(view) = env.job.view(id) else {
+        env.job.map_of(&device).err().inspect(|failure| banner(ui, Tone::Alarm, failure));
+        if ui.button(tr!("Options…")).clicked() {
+            env.open(DialogKind::DeviceOptions(id));
+        }
+        return None;
+    };
+    ui.horizontal(|ui| {
+        clipped(ui, RichText::new(view.title()).heading());
+        let model = if device.name.is_empty() { String::new() } else { format!("{} · ", view.map().name) };
+        clipped(ui, weak(model + &tr!("Unit {unit}", unit = device.unit)));
+        let standing = view.standing();
+        let (tone, state) = widgets::standing_text(&view, &standing);
+        let shown =
+            ui.add(egui::Label::new(widgets::toned(ui, tone, state)).truncate().show_tooltip_when_elided(false));
+        if standing.readiness() != Readiness::Ready {
+            shown.on_hover_text(standing.reasons().map(|reason| reason.as_str()).collect::<Vec<_>>().join("\n"));
+        }
+    });
+    ui.horizontal(|ui| {
+        cell(ui, rest(ui, 380.0), |ui| {
+            for (target, label) in [
+                (Tab::Live, tr!("Live")),
+                (Tab::Settings, tr!("Settings")),
+                (Tab::Sets, tr!("Sets")),
+                (Tab::Tests, tr!("Tests")),
+            ] {
+                if ui.selectable_label(tab == target, label).clicked() {
+                    env.go(Page::Device(id, target));
+                }
+            }
+        });
+        right_cell(ui, 380.0, |ui| {
+            if ui.button(tr!("Options…")).clicked() {
+                env.open(DialogKind::DeviceOptions(id));
+            }
+            if view.map().points.iter().any(|point| point.spec.item.is_some()) && ui.button(tr!("Names…")).clicked() {
+                env.open(DialogKind::Names(id));
+            }
+            faults_ui(ui, env, &view);
+        });
+    });
+    troubles_ui(ui, env, &view);
+    Some(view)
+}
+
+fn faults_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {
+    let Some(faults) = env.job.training_faults(view) else { return };
+    let label = match faults.iter().filter(|fault| fault.is_on).count() {
+        0 => RichText::new(tr!("Training faults")),
+        count => widgets::toned(ui, Tone::Warning, format!("{} ({count})", tr!("Training faults"))),
+    };
+    egui::Popup::menu(&ui.button(label)).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        egui::ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
+            for mut fault in faults {
+                if ui.checkbox(&mut fault.is_on, fault.label.as_str()).changed() {
+                    env.command(Command::SetTrainingFault {
+                        unit: view.device.unit,
+                        key: fault.key,
+                        is_on: fault.is_on,
+                    });
+                }
+            }
+        });
+    });
+}
+
+fn troubles_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {
+    let id = view.device.id;
+    match view.trust() {
+        Trust::Disconnected => {
+            banner(
+                ui,
+                Tone::Plain,
+                tr!("The link is disconnected. Values that are struck through are the last that were read."),
+            );
+            if ui.button(tr!("Connect")).clicked() {
+                env.command(Command::Connect(view.link));
+            }
+        }
+        Trust::Paused => banner(ui, Tone::Plain, tr!("Polling waits for other work on this link.")),
+        Trust::Silent { why, .. } | Trust::NoLayout(why) => banner(ui, Tone::Warning, why),
+        Trust::OtherModel(why) | Trust::Unconfirmed(why) => {
+            banner(ui, Tone::Warning, format!("{why} {}", tr!("Its values are struck through, and are not believed.")));
+            ui.horizontal(|ui| {
+                if ui.button(tr!("Choose another model…")).clicked() {
+                    env.open(DialogKind::DeviceOptions(id));
+                }
+                if view.snapshot.layout.is_some() && ui.button(tr!("Vouch for this device…")).clicked() {
+                    env.open(DialogKind::Vouch(id));
+                }
+            });
+        }
+        Trust::Vouched(why) => {
+            ui.horizontal(|ui| {
+                if ui.button(tr!("Stop vouching")).clicked() {
+                    env.command(Command::Vouch(id, None));
+                }
+                clipped(ui, weak(format!("{} {why}", tr!("You vouch for this device."))));
+            });
+        }
+        Trust::Unchecked | Trust::Confirmed => {}
+    }
+    if let Some(trouble) = view.snapshot.trouble.as_ref().filter(|_| view.trust().is_believed()) {
+        banner(ui, Tone::Warning, trouble);
+    }
+}

@@ -1,0 +1,91 @@
+//! The places that the window can show, by name only.
+
+use crate::job::Focus;
+use crate::worker::DeviceId;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tab {
+    Live,
+    Settings,
+    Sets,
+    Tests,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Page {
+    /// The start page, or the overview once the site has devices.
+    Home,
+    Device(DeviceId, Tab),
+    Scan,
+    Registers,
+    Import,
+    SetEditor,
+    Journal,
+    Report,
+}
+
+impl Page {
+    pub fn device(self) -> Option<DeviceId> {
+        if let Self::Device(id, _) = self { Some(id) } else { None }
+    }
+
+    /// As the site file spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Home => "overview",
+            Self::Device(_, Tab::Live) => "live",
+            Self::Device(_, Tab::Settings) => "settings",
+            Self::Device(_, Tab::Sets) => "sets",
+            Self::Device(_, Tab::Tests) => "tests",
+            Self::Scan => "scan",
+            Self::Registers => "registers",
+            Self::Import => "import",
+            Self::SetEditor => "set-editor",
+            Self::Journal => "journal",
+            Self::Report => "report",
+        }
+    }
+
+    pub fn named(name: &str, device: Option<DeviceId>) -> Self {
+        let candidates = match device {
+            Some(id) => [Tab::Live, Tab::Settings, Tab::Sets, Tab::Tests].map(|tab| Self::Device(id, tab)).to_vec(),
+            None => vec![
+                Self::Home,
+                Self::Scan,
+                Self::Registers,
+                Self::Import,
+                Self::SetEditor,
+                Self::Journal,
+                Self::Report,
+            ],
+        };
+        candidates.iter().copied().find(|page| page.name() == name).unwrap_or(candidates[0])
+    }
+
+    pub fn focus(self, device: DeviceId) -> Focus {
+        match self {
+            Self::Home => Focus::Summary,
+            Self::Device(id, Tab::Live) if id == device => Focus::Live,
+            Self::Device(id, Tab::Settings | Tab::Sets) if id == device => Focus::Settings,
+            Self::Device(id, Tab::Tests) if id == device => Focus::Tests,
+            _ => Focus::Nothing,
+        }
+    }
+}
+
+/// Leaving what is on screen, which may need asking first.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Departure {
+    ToPage(Page),
+    ToNewSite,
+    ToSite(PathBuf),
+    ToDemo,
+    Exit,
+}
+
+impl Departure {
+    pub fn leaves_the_site(&self) -> bool {
+        !matches!(self, Self::ToPage(_))
+    }
+}

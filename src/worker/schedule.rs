@@ -1,0 +1,26 @@
+//! Where a link's polling stands.
+
+use super::hub::DeviceId;
+use super::member::Rhythm;
+use std::collections::VecDeque;
+use std::time::Duration;
+
+#[derive(Default)]
+pub struct Schedule {
+    pub interval: Option<Duration>,
+    pub next_cycle: Duration,
+    /// The devices that the running cycle has yet to finish.
+    pub cycle: Option<VecDeque<DeviceId>>,
+    /// Whether this cycle has finished a device that answers. It then does not wait for one that is resting.
+    pub has_news: bool,
+    pub last_background: Option<DeviceId>,
+    pub rhythm: Rhythm,
+    /// All the time spent waiting for replies that never came.
+    pub time_lost: Duration,
+}
+
+impl Schedule {
+    pub fn hurry(&mut self) {
+        self.next_cycle = Duration::ZERO;
+    }
+}
