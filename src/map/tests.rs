@@ -232,7 +232,7 @@ pub fn any_legal_image(map: &DeviceMap, random: &mut fastrand::Rng) -> Image {
         let (spec, scaling) = (&point.spec, map.decode(point, &image).scaling);
         let (low, high) = scaling.range.or(point.type_range(&scaling)).unwrap();
         let steps = i64::try_from((high - low) / scaling.scale).unwrap();
-        let mut numbers = vec![low, high, low + scaling.scale * Decimal::from(random.i64(0..=steps))];
+        let mut numbers = vec![Decimal::ONE, low, high, low + scaling.scale * Decimal::from(random.i64(0..=steps))];
         numbers.extend(spec.allowed.iter().chain(&spec.off).map(|number| number.0));
         numbers.extend(spec.choices.keys().map(|choice| Decimal::from(*choice)));
         let mut values: Vec<Value> =

@@ -26,6 +26,9 @@ const REST_OF_UNANSWERED_BLOCK: Duration = millis(10_000);
 /// The least time between examinations of a device that is in doubt, or has missed a reply.
 const SOON: Duration = millis(1000);
 
+/// Values stop counting as live once timeouts and refusals have held up the next ones for this long.
+const LONGEST_STALL: Duration = millis(2000);
+
 /// What the whole link decides for each of its devices.
 #[derive(Clone, Copy, Default)]
 pub struct Rhythm {
@@ -38,7 +41,7 @@ pub struct Member {
     pub device: Device,
     pub watch: Watch,
     route: Arc<Route>,
-    /// With the time at which it began.
+    /// With the time on the link that it has taken so far.
     examination: Option<(Examination, Duration)>,
     /// When it was last examined, and how long that took.
     examined: (Duration, Duration),
@@ -46,6 +49,10 @@ pub struct Member {
     /// Whether this cycle has yet to read it.
     is_owed_a_pass: bool,
     pub has_answered: bool,
+    /// Whether its values are from this cycle, and so belong in a recording's row.
+    pub was_read: bool,
+    /// Since when a timeout or a refusal has kept its next values waiting.
+    stalled_since: Option<Duration>,
     /// Blocks that are not asked for until some time, and why.
     resting: BTreeMap<Block, (Duration, Text)>,
     silences: BTreeMap<Block, u8>,
@@ -69,6 +76,8 @@ impl Member {
             pass: None,
             is_owed_a_pass: false,
             has_answered: false,
+            was_read: false,
+            stalled_since: None,
             resting: BTreeMap::new(),
             silences: BTreeMap::new(),
             probes: 0,
@@ -107,10 +116,10 @@ impl Member {
 
     pub fn begin_cycle(&mut self, link: &Link, rhythm: Rhythm) {
         let now = link.clock.now();
-        (self.is_owed_a_pass, self.has_answered) = (true, false);
+        (self.is_owed_a_pass, self.has_answered, self.was_read) = (true, false, false);
         self.resting.retain(|_, (until, _)| now < *until);
         if self.examination.is_none() && self.device.finding().is_some() && now >= self.next_examination(rhythm) {
-            self.examination = Some((self.device.examination(link), now));
+            self.examination = Some((self.device.examination(link), Duration::ZERO));
         }
     }
 
@@ -125,13 +134,23 @@ impl Member {
         self.is_owed_a_pass
     }
 
-    /// What was not read in this cycle has no value in it.
     pub fn end_cycle(&mut self, link: &Link) {
         if self.pass.is_some() {
             self.finish_pass(link);
         } else if std::mem::take(&mut self.is_owed_a_pass) {
+            self.stall(link);
+        }
+    }
+
+    fn stall(&mut self, link: &Link) {
+        if self.is_stalled(link) {
             self.device.image_mut().expire_all_but(&[]);
         }
+        self.stalled_since.get_or_insert(link.clock.now());
+    }
+
+    pub fn is_stalled(&self, link: &Link) -> bool {
+        self.stalled_since.is_some_and(|since| link.clock.now() > since + LONGEST_STALL)
     }
 
     /// At most one transaction. Says whether it was answered.
@@ -154,6 +173,13 @@ impl Member {
         }
         let was_answered = link.monitor.lock().answers > answers_before;
         self.has_answered |= was_answered;
+        let is_held_up = !was_answered || pace == Ok(Pace::PauseFirst);
+        if !was_answered && self.pass.is_some() && self.stalled_since.is_some() && self.has_answered {
+            // What has been read does not wait for what keeps failing.
+            self.finish_pass(link);
+        } else if is_held_up && self.is_owed_a_pass {
+            self.stall(link);
+        }
         was_answered
     }
 
@@ -181,16 +207,18 @@ impl Member {
     fn examine_or_read(&mut self, link: &mut Link) -> Result<Pace, Text> {
         if self.device.finding().is_none() && self.examination.is_none() {
             self.pass = None;
-            self.examination = Some((self.device.examination(link), link.clock.now()));
+            self.examination = Some((self.device.examination(link), Duration::ZERO));
         }
-        if let Some((mut examination, began)) = self.examination.take() {
+        if let Some((mut examination, took)) = self.examination.take() {
+            let began = link.clock.now();
             let has_a_question = examination.next_request().is_some();
             let pace = self.device.step(link, &mut examination)?;
+            let took = took + (link.clock.now() - began);
             if examination.next_request().is_some() {
-                self.examination = Some((examination, began));
+                self.examination = Some((examination, took));
             } else {
                 self.device.adopt(examination.finding());
-                self.examined = (link.clock.now(), (link.clock.now() - began).min(6 * SOON));
+                self.examined = (link.clock.now(), took.min(2 * SOON));
             }
             if has_a_question {
                 return Ok(pace);
@@ -215,6 +243,7 @@ impl Member {
             return;
         }
         self.device.commit(&pass);
+        (self.was_read, self.stalled_since) = (true, None);
         let mut trouble = None;
         for (block, gap) in &pass.gaps {
             let why = gap.explain(block, &self.device.config);

@@ -85,7 +85,7 @@ impl Bus {
             self.schedule.next_cycle = self.schedule.next_cycle.max(self.link.clock.now() + SHORTEST_IDLE_CYCLE);
         }
         let reading_of = |source: &Source| {
-            let state = self.members.get(&DeviceId(source.device))?.device.state();
+            let state = self.members.get(&DeviceId(source.device)).filter(|member| member.was_read)?.device.state();
             let reading = state.read(state.map.point(&source.key)?);
             Some((reading.believed_number()?, reading.scaling.unit.map(str::to_owned)))
         };
@@ -108,9 +108,13 @@ impl Bus {
             }
             self.hub.set_busy(self.id, None);
         }
-        let has_more = self.members.get(&id).is_some_and(Member::has_work);
+        let Some(member) = self.members.get(&id) else { return false };
+        let has_more = member.has_work();
         if !has_more {
             self.finish_device(id);
+        } else if member.is_stalled(&self.link) || !member.device.state().trust().is_believed() {
+            // Bad news does not wait for the rest of the cycle.
+            self.publish(id);
         }
         has_more
     }

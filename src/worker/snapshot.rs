@@ -27,7 +27,8 @@ pub struct Snapshot {
 impl PartialEq for Snapshot {
     fn eq(&self, other: &Self) -> bool {
         (self.unit, &self.trust, self.epoch, self.layout) == (other.unit, &other.trust, other.epoch, other.layout)
-            && (&self.identity, &self.trouble, &self.image) == (&other.identity, &other.trouble, &other.image)
+            && (&self.identity, &self.trouble) == (&other.identity, &other.trouble)
+            && (Arc::ptr_eq(&self.image, &other.image) || self.image == other.image)
     }
 }
 

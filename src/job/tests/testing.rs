@@ -3,6 +3,7 @@ use super::*;
 fn on_tests_page(home: &Home, model: &str) -> Bench {
     let mut bench = Bench::of(home, &[model]);
     bench.plant.lock().stop_time();
+    bench.set(1, "do4.state", 0.0);
     bench.focus = Focus::Tests;
     bench.run(1.0);
     bench

@@ -68,7 +68,7 @@ fn polls_that_were_missed_are_not_made_up() {
     rig.poll_for(0.5);
     rig.clock.sleep_until(rig.clock.now() + millis(60_000));
     rig.poll_for(1.5);
-    let room = Block::new(Table::Holding, 5, 1);
+    let room = Block::new(Table::Holding, 4, 2);
     assert_eq!(rig.log.lock().iter().filter(|(.., request)| request.block() == room).count(), 3);
 }
 

@@ -113,8 +113,11 @@ fn a_device_that_ignores_one_table_loses_only_that_and_keeps_its_epoch() {
         rig.watch(1, "mode battery rpm energy");
         (2..2 + others as u32).for_each(|id| rig.watch(id, "room"));
         let epoch = rig.state(1).epoch();
-        rig.poll_for(25.0);
-        assert_eq!((rig.live(1, "mode"), rig.live(1, "battery"), rig.state(1).epoch()), (Some(1.0), None, epoch));
+        rig.poll_for(15.0);
+        for _ in 0..100 {
+            rig.poll_for(0.2);
+            assert_eq!((rig.live(1, "mode"), rig.live(1, "battery"), rig.state(1).epoch()), (Some(1.0), None, epoch));
+        }
         assert!(rig.state(1).trouble.as_ref().unwrap().english.contains("no valid reply"));
     }
 }

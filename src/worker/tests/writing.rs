@@ -169,7 +169,9 @@ fn a_restore_does_not_start_unless_its_backup_holds_what_it_overwrites() {
     let mut rig = Rig::new(&["gm100x"], |asked| {
         if asked.request.block().is_some_and(|block| block.count() > 20) { asked.refuse(4) } else { asked.answer() }
     });
-    assert!(rig.write(THREE_LIMITS, Purpose::Restore).unwrap_err().to_string().contains("could not be backed up"));
+    assert!(
+        rig.write("ai1.high_limit=71", Purpose::Restore).unwrap_err().to_string().contains("could not be backed up")
+    );
     assert_eq!(rig.write_count(), 0);
 }
 
