@@ -26,11 +26,11 @@ pub struct Arguments {
     #[arg(long, value_enum)]
     pub renderer: Option<Renderer>,
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<Verb>,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum Verb {
     /// List the serial ports
     Ports,
     /// List the known maps, or one map's points

@@ -26,7 +26,7 @@ mod status;
 mod writing;
 
 use crate::failure::{Failure, Result};
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Verb};
 use clap::{CommandFactory, Parser};
 use std::process::ExitCode;
 
@@ -50,12 +50,12 @@ pub fn main() -> ExitCode {
     })
 }
 
-fn run(command: Command) -> Result<ExitCode> {
+fn run(command: Verb) -> Result<ExitCode> {
     match command {
-        Command::Ports => reading::ports(),
-        Command::Maps { map, json } => reading::maps(map.as_deref(), json)?,
-        Command::Read { target, keys, json } => reading::read(&target, &keys, json)?,
-        Command::Raw { link, unit, table, address, count, json, options } => {
+        Verb::Ports => reading::ports(),
+        Verb::Maps { map, json } => reading::maps(map.as_deref(), json)?,
+        Verb::Read { target, keys, json } => reading::read(&target, &keys, json)?,
+        Verb::Raw { link, unit, table, address, count, json, options } => {
             reading::raw(
                 &link,
                 &options,
@@ -64,31 +64,31 @@ fn run(command: Command) -> Result<ExitCode> {
                 json,
             )?;
         }
-        Command::Status { targets, json } => return status::status(&targets, json),
-        Command::Scan(scan) => reading::scan(&scan)?,
-        Command::Write { target, assignments, consent } => writing::write(&target, &assignments, consent)?,
-        Command::Restore { target, file, consent, with_link_settings } => {
+        Verb::Status { targets, json } => return status::status(&targets, json),
+        Verb::Scan(scan) => reading::scan(&scan)?,
+        Verb::Write { target, assignments, consent } => writing::write(&target, &assignments, consent)?,
+        Verb::Restore { target, file, consent, with_link_settings } => {
             writing::restore(&target, &file, with_link_settings, consent)?
         }
-        Command::Clone { targets, from, consent } => writing::clone(&targets, &from, consent)?,
-        Command::Undo { target, consent } => writing::undo(&target, consent)?,
-        Command::Journal => writing::journal()?,
-        Command::Save { target, file } => files::save(&target, &file)?,
-        Command::Diff { sides, options } => {
+        Verb::Clone { targets, from, consent } => writing::clone(&targets, &from, consent)?,
+        Verb::Undo { target, consent } => writing::undo(&target, consent)?,
+        Verb::Journal => writing::journal()?,
+        Verb::Save { target, file } => files::save(&target, &file)?,
+        Verb::Diff { sides, options } => {
             return files::diff(&sides, options)
                 .map(|differs| if differs { DIFFERENT.into() } else { ExitCode::SUCCESS });
         }
-        Command::Report { targets, out, site } => files::report(&targets, &out, &site)?,
-        Command::Import(import) => files::import(&import)?,
-        Command::Log(log) => recording::log(&log)?,
-        Command::Recording { file, dates, out } => recording::sum_up(&file, dates, out.as_deref())?,
-        Command::Simulate { devices, listen, options } => serving::simulate(&devices, &listen, &options)?,
-        Command::Completions { shell } => {
+        Verb::Report { targets, out, site } => files::report(&targets, &out, &site)?,
+        Verb::Import(import) => files::import(&import)?,
+        Verb::Log(log) => recording::log(&log)?,
+        Verb::Recording { file, dates, out } => recording::sum_up(&file, dates, out.as_deref())?,
+        Verb::Simulate { devices, listen, options } => serving::simulate(&devices, &listen, &options)?,
+        Verb::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "panelwright", &mut script);
             out!("{}", String::from_utf8_lossy(&script));
         }
-        Command::Man { folder } => std::fs::create_dir_all(&folder)
+        Verb::Man { folder } => std::fs::create_dir_all(&folder)
             .and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder))
             .map_err(|error| crate::files::cannot_write(&folder, &error))?,
     }

@@ -1,6 +1,6 @@
 //! Leaving a site: what must end first, what the user must hear, and taking on the next.
 
-use super::site_file::{Keeper, Place};
+use super::site_file::{Keeper, Keeping};
 use super::standing::{Readiness, Standing};
 use super::write_flow::Origin;
 use super::{Job, demo};
@@ -78,28 +78,28 @@ impl Job {
     }
 
     pub fn start_new_site(&mut self) {
-        self.replace_site(Site::default(), Place::Untitled);
+        self.replace_site(Site::default(), Keeping::Untitled);
     }
 
     pub fn start_demo(&mut self) {
-        self.replace_site(demo::site(), Place::Nowhere);
+        self.replace_site(demo::site(), Keeping::Nowhere);
     }
 
     /// On an error the site that is open stays so.
     pub fn open_site(&mut self, path: &Path) -> Result<()> {
         self.keep_site();
-        let (site, place) = match &mut self.keeper {
+        let (site, keeping) = match &mut self.keeper {
             Some(keeper) => keeper.load(path)?,
-            None => (Site::load(path)?, Place::Nowhere),
+            None => (Site::load(path)?, Keeping::Nowhere),
         };
-        self.replace_site(site, place);
+        self.replace_site(site, keeping);
         Ok(())
     }
 
-    fn replace_site(&mut self, site: Site, place: Place) {
+    fn replace_site(&mut self, site: Site, keeping: Keeping) {
         self.close();
         if let Some(keeper) = &mut self.keeper {
-            keeper.take_on(&site, place);
+            keeper.take_on(&site, keeping);
         }
         self.hub.devices.lock().clear();
         self.hub.recorder.lock().trend = Default::default();

@@ -25,7 +25,7 @@ pub use standing::{Readiness, Standing};
 pub use survey::{Survey, Visit};
 pub use testing::{TestCommand, test_kind};
 pub use view::DeviceView;
-pub use write_flow::{Origin, Stage, Target, WriteFlow};
+pub use write_flow::{Origin, Recipient, Stage, WriteFlow};
 
 use crate::catalog::Catalog;
 use crate::failure::Result;

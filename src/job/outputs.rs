@@ -1,6 +1,6 @@
 //! Outputs that a test has driven, and putting them back.
 //!
-//! What is owed is in the site, and outlives a crash. The leave to put it back unasked is here, and ends with the epoch.
+//! What is owed is in the site, and outlives a crash. The permission to put it back unasked is here, and ends with the epoch.
 
 use super::view::DeviceView;
 use crate::journal::Outcome;
@@ -19,7 +19,7 @@ struct Drive {
     is_being_put_back: bool,
 }
 
-pub enum Consent {
+pub enum Permission {
     /// The user gave it when they drove the output.
     Given,
     MustBeAsked,
@@ -161,7 +161,7 @@ impl Outputs {
     }
 
     /// Adds to the proposal's questions the reason why it must be asked, where they do not say it already.
-    pub fn consent_to(&mut self, put_back: &mut Proposal) -> Consent {
+    pub fn permission_for(&mut self, put_back: &mut Proposal) -> Permission {
         let drive_of = |change: &Change| self.drive(put_back.device, &put_back.map[change.point].key);
         let is_same_epoch = |change: &Change| drive_of(change).is_some_and(|drive| drive.epoch == put_back.epoch);
         let is_as_left = |change: &Change| {
@@ -178,7 +178,7 @@ impl Outputs {
         };
         if let Some(doubt) = doubt {
             put_back.questions.insert(0, Topic::Identity.ask(&doubt));
-            return Consent::MustBeAsked;
+            return Permission::MustBeAsked;
         }
         let asks_about = |topic| put_back.questions.iter().any(|question| question.topic == topic);
         let has_other_drives =
@@ -187,12 +187,12 @@ impl Outputs {
             for drive in self.drives.iter_mut().filter(|drive| drive.device == put_back.device) {
                 drive.waits_for_others |= std::mem::take(&mut drive.is_being_put_back);
             }
-            return Consent::Later;
+            return Permission::Later;
         }
         if put_back.questions.iter().all(|question| question.topic == Topic::Action) {
-            Consent::Given
+            Permission::Given
         } else {
-            Consent::MustBeAsked
+            Permission::MustBeAsked
         }
     }
 }

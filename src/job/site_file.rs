@@ -53,7 +53,7 @@ impl SiteFile {
     }
 }
 
-pub enum Place {
+pub enum Keeping {
     /// The demo is not kept.
     Nowhere,
     /// It gets its file with its first change.
@@ -63,7 +63,7 @@ pub enum Place {
 
 pub struct Keeper {
     hub: Arc<Hub>,
-    place: Place,
+    keeping: Keeping,
     saved: Site,
     pub saver: Saver,
 }
@@ -75,11 +75,11 @@ fn start_saver(hub: &Arc<Hub>) -> Saver {
 
 impl Keeper {
     pub fn start(hub: &Arc<Hub>) -> Self {
-        Self { hub: Arc::clone(hub), place: Place::Untitled, saved: Site::default(), saver: start_saver(hub) }
+        Self { hub: Arc::clone(hub), keeping: Keeping::Untitled, saved: Site::default(), saver: start_saver(hub) }
     }
 
     pub fn path(&self) -> Option<&Path> {
-        if let Place::File(file) = &self.place { Some(&file.path) } else { None }
+        if let Keeping::File(file) = &self.keeping { Some(&file.path) } else { None }
     }
 
     pub fn trouble(&self) -> Option<Text> {
@@ -94,13 +94,13 @@ impl Keeper {
 
     fn save(&mut self, site: &Site) {
         self.saved = site.clone();
-        let file = match &self.place {
-            Place::Nowhere => return,
-            Place::Untitled => SiteFile::untitled(&self.hub.home),
-            Place::File(file) => Ok(file.clone()),
+        let file = match &self.keeping {
+            Keeping::Nowhere => return,
+            Keeping::Untitled => SiteFile::untitled(&self.hub.home),
+            Keeping::File(file) => Ok(file.clone()),
         };
         if let Ok(file) = &file {
-            self.place = Place::File(file.clone());
+            self.keeping = Keeping::File(file.clone());
         }
         let site = site.clone();
         self.saver.save("site", move || file.clone()?.save(&site));
@@ -113,8 +113,8 @@ impl Keeper {
 
     /// Claims a file, which may be the one that is open, as it is on the disk now.
     fn claim(&mut self, path: &Path) -> Result<SiteFile> {
-        match &self.place {
-            Place::File(own) if files::real_path(&own.path) == files::real_path(path) => {
+        match &self.keeping {
+            Keeping::File(own) if files::real_path(&own.path) == files::real_path(path) => {
                 let own = own.clone();
                 self.flush();
                 Ok(SiteFile { checksum: Shared::new(checksum_of(path)), ..own })
@@ -124,19 +124,19 @@ impl Keeper {
     }
 
     pub fn save_as(&mut self, site: &Site, path: &Path) -> Result<()> {
-        self.place = Place::File(self.claim(path)?);
+        self.keeping = Keeping::File(self.claim(path)?);
         self.save(site);
         Ok(())
     }
 
     /// The claim comes first, so that what is read is the last that any window wrote.
-    pub fn load(&mut self, path: &Path) -> Result<(Site, Place)> {
+    pub fn load(&mut self, path: &Path) -> Result<(Site, Keeping)> {
         let file = self.claim(path)?;
-        Ok((Site::load(&file.path)?, Place::File(file)))
+        Ok((Site::load(&file.path)?, Keeping::File(file)))
     }
 
-    pub fn take_on(&mut self, site: &Site, place: Place) {
+    pub fn take_on(&mut self, site: &Site, keeping: Keeping) {
         self.flush();
-        (self.saved, self.place) = (site.clone(), place);
+        (self.saved, self.keeping) = (site.clone(), keeping);
     }
 }

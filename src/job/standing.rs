@@ -63,9 +63,9 @@ impl Standing {
 
 impl DeviceView {
     pub fn standing(&self) -> Standing {
-        let mut standing = match self.trust().require_believed() {
-            Ok(()) => self.standing_as_read(),
-            Err(why) => Standing::unknown(why.text().clone()),
+        let mut standing = match self.trust().obstacle() {
+            None => self.standing_as_read(),
+            Some(why) => Standing::unknown(why),
         };
         for key in self.device.owed_outputs() {
             let label = || self.map().point(key).map_or_else(|| key.clone(), |point| self.label(point));

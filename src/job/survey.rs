@@ -36,7 +36,7 @@ impl Survey {
                 failure: Some(failure),
             });
             let failure =
-                snapshot.trust().require_believed().err().filter(|_| snapshot.trust().doubt().is_some()).or(failure);
+                snapshot.trust().doubt().and_then(|_| snapshot.trust().obstacle()).map(Failure::Link).or(failure);
             self.visits.push(Visit { view: DeviceView { snapshot, ..view.clone() }, failure });
             self.reading = None;
             self.progress.set(self.visits.len(), self.views.len());

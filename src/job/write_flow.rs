@@ -26,7 +26,7 @@ pub enum Stage {
     Failed(Failure),
 }
 
-pub struct Target {
+pub struct Recipient {
     pub view: DeviceView,
     pub stage: Stage,
 }
@@ -34,7 +34,7 @@ pub struct Target {
 pub struct WriteFlow {
     pub purpose: Purpose,
     pub origin: Origin,
-    pub targets: Vec<Target>,
+    pub targets: Vec<Recipient>,
     pub(super) is_agreed: bool,
 }
 
@@ -80,7 +80,7 @@ impl WriteFlow {
 
     /// What went wrong with writes that were agreed to.
     pub fn failures(&self) -> impl Iterator<Item = Text> {
-        self.targets.iter().filter(|_| self.is_agreed).filter_map(|Target { view, stage }| {
+        self.targets.iter().filter(|_| self.is_agreed).filter_map(|Recipient { view, stage }| {
             let why = match stage {
                 Stage::Done(_, account) => account.failure.as_ref()?,
                 Stage::Failed(failure) => failure.text(),
@@ -92,7 +92,7 @@ impl WriteFlow {
 
     /// A control or command that simply worked needs no more than a word.
     pub(super) fn brief_success(&self) -> Option<Text> {
-        let [Target { view, stage: Stage::Done(proposal, account) }] = &self.targets[..] else { return None };
+        let [Recipient { view, stage: Stage::Done(proposal, account) }] = &self.targets[..] else { return None };
         let has_setting = account.rows.iter().any(|(change, _)| proposal.map[change.point].role.is_stored());
         if has_setting || account.failure.is_some() || !account.notes.is_empty() {
             return None;

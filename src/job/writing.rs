@@ -1,8 +1,8 @@
 //! Taking a write through its stages. One request is out at a time, so that cloning to many units never fills a queue.
 
-use super::outputs::Consent;
+use super::outputs::Permission;
 use super::view::DeviceView;
-use super::write_flow::{Origin, Stage, Target, WriteFlow, is_harmless};
+use super::write_flow::{Origin, Recipient, Stage, WriteFlow, is_harmless};
 use super::{Job, News};
 use crate::failure::Result;
 use crate::map::plan::{Purpose, Wishes};
@@ -35,8 +35,8 @@ impl Job {
         if self.write.is_some() {
             return Err(bad_input!("Another write is still open. Finish that one first."));
         }
-        let targets: Vec<Target> =
-            targets.into_iter().map(|(view, wishes)| Target { view, stage: Stage::Waiting(wishes) }).collect();
+        let targets: Vec<Recipient> =
+            targets.into_iter().map(|(view, wishes)| Recipient { view, stage: Stage::Waiting(wishes) }).collect();
         self.write = (!targets.is_empty()).then_some(WriteFlow { purpose, origin, targets, is_agreed: false });
         self.advance_write();
         Ok(())
@@ -81,7 +81,7 @@ impl Job {
     }
 
     /// Says whether one has just come.
-    fn collect_proposal(target: &mut Target) -> bool {
+    fn collect_proposal(target: &mut Recipient) -> bool {
         let Stage::Planning(pending) = &target.stage else { return false };
         let Some(result) = pending.poll() else { return false };
         target.stage = result.map_or_else(Stage::Failed, Stage::Planned);
@@ -90,12 +90,12 @@ impl Job {
 
     /// False if the write is not to be made for now.
     fn agree_if_no_word_is_needed(&mut self, flow: &mut WriteFlow) -> bool {
-        let [Target { stage: Stage::Planned(proposal), .. }] = &mut flow.targets[..] else { return true };
+        let [Recipient { stage: Stage::Planned(proposal), .. }] = &mut flow.targets[..] else { return true };
         flow.is_agreed = match flow.origin {
-            Origin::PutBack => match self.outputs.consent_to(proposal) {
-                Consent::Given => true,
-                Consent::MustBeAsked => false,
-                Consent::Later => return false,
+            Origin::PutBack => match self.outputs.permission_for(proposal) {
+                Permission::Given => true,
+                Permission::MustBeAsked => false,
+                Permission::Later => return false,
             },
             _ => flow.purpose == Purpose::Edit && !proposal.is_empty() && is_harmless(proposal),
         };
@@ -135,7 +135,7 @@ impl Job {
     }
 
     fn send_next(&mut self, flow: &mut WriteFlow) {
-        for Target { view, stage } in &mut flow.targets {
+        for Recipient { view, stage } in &mut flow.targets {
             *stage = match &*stage {
                 Stage::Planning(_) | Stage::Writing(..) => return,
                 Stage::Waiting(wishes) => Stage::Planning(self.propose(view, wishes.clone(), flow.purpose)),

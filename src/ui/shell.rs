@@ -97,7 +97,7 @@ fn view_menu_ui(ui: &mut Ui, env: &mut Env) {
 }
 
 pub fn sidebar_ui(ui: &mut Ui, env: &mut Env, page: Page) {
-    Panel::left("devices").resizable(false).exact_size(212.0).frame(bar_frame(ui, vec2(8.0, 8.0))).show(ui, |ui| {
+    Panel::left("devices").resizable(false).exact_size(236.0).frame(bar_frame(ui, vec2(8.0, 8.0))).show(ui, |ui| {
         Panel::bottom("add device").show_separator_line(false).frame(Frame::new().inner_margin(vec2(0.0, 2.0))).show(
             ui,
             |ui| {

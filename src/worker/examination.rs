@@ -10,7 +10,7 @@ use crate::modbus::{Reply, Request};
 use crate::text::Text;
 use std::sync::Arc;
 
-enum Stage {
+enum Phase {
     Fingerprint(Layout, Box<Pass>),
     Identity { silences: u8, refusals: u8 },
     Done,
@@ -24,7 +24,7 @@ pub struct Examination {
     layouts: Vec<Layout>,
     /// Why a layout could not be judged, if one could not.
     left_open: Option<Text>,
-    stage: Stage,
+    phase: Phase,
     finding: Finding,
 }
 
@@ -38,7 +38,7 @@ impl Examination {
             route: Arc::new(route),
             layouts,
             left_open: None,
-            stage: Stage::Done,
+            phase: Phase::Done,
             finding: Finding { layout: Some(config.default_layout()), identity: None, fit: Fit::Fits },
         };
         match config.map.fingerprint {
@@ -54,7 +54,7 @@ impl Examination {
 
     /// Whether the fingerprint holds, once that is settled.
     pub fn has_fingerprint(&self) -> Option<bool> {
-        (!matches!(self.stage, Stage::Fingerprint(..))).then_some(self.finding.fit == Fit::Fits)
+        (!matches!(self.phase, Phase::Fingerprint(..))).then_some(self.finding.fit == Fit::Fits)
     }
 
     fn try_next_layout(&mut self) {
@@ -62,13 +62,13 @@ impl Examination {
         let persistence = Persistence { after_silence: self.config.tuning.retry_count(), after_refusal: BUSY_RETRIES };
         let (route, shift) = (Arc::clone(&self.route), self.config.shift(layout));
         let pass = Pass::new(&self.config.map, route, &Image::default(), shift, persistence);
-        self.stage = Stage::Fingerprint(layout, Box::new(pass));
+        self.phase = Phase::Fingerprint(layout, Box::new(pass));
         self.judge_layout();
     }
 
     /// Moves on as soon as what has been read decides the fingerprint.
     fn judge_layout(&mut self) {
-        let (Stage::Fingerprint(layout, pass), map) = (&self.stage, &self.config.map) else { return };
+        let (Phase::Fingerprint(layout, pass), map) = (&self.phase, &self.config.map) else { return };
         let mut image = Image::new(layout.order);
         pass.commit(&mut image);
         let truth = map.fingerprint.as_ref().map_or(Truth::True, |fingerprint| fingerprint.truth(&map.numbers(&image)));
@@ -105,12 +105,12 @@ impl Examination {
 
     fn ask_for_identity(&mut self) {
         let can_be_asked = self.config.map.identity.is_some();
-        self.stage = if can_be_asked { Stage::Identity { silences: 0, refusals: 0 } } else { Stage::Done };
+        self.phase = if can_be_asked { Phase::Identity { silences: 0, refusals: 0 } } else { Phase::Done };
     }
 
     fn conclude(&mut self, reply: Result<Vec<u8>, Gap>) {
         let map = Arc::clone(&self.config.map);
-        self.stage = Stage::Done;
+        self.phase = Phase::Done;
         self.finding.identity = reply.as_ref().ok().and_then(|data| map.parse_identity(data));
         let identity = self.finding.identity.as_ref();
         let is_named_rightly = map.models.is_empty() || identity.is_some_and(|identity| map.is_for(identity));
@@ -140,26 +140,26 @@ fn unsure(map: &str, why: &Text) -> Fit {
 
 impl Errand for Examination {
     fn next_request(&self) -> Option<Request> {
-        match &self.stage {
-            Stage::Fingerprint(_, pass) => pass.next_request(),
-            Stage::Identity { .. } => Some(Request::Identify),
-            Stage::Done => None,
+        match &self.phase {
+            Phase::Fingerprint(_, pass) => pass.next_request(),
+            Phase::Identity { .. } => Some(Request::Identify),
+            Phase::Done => None,
         }
     }
 
     fn short_form(&self) -> Option<Request> {
-        if let Stage::Fingerprint(_, pass) = &self.stage { pass.short_form() } else { self.next_request() }
+        if let Phase::Fingerprint(_, pass) = &self.phase { pass.short_form() } else { self.next_request() }
     }
 
     fn take(&mut self, reply: Option<Reply>) -> Pace {
-        let (silences, refusals) = match &mut self.stage {
-            Stage::Fingerprint(_, pass) => {
+        let (silences, refusals) = match &mut self.phase {
+            Phase::Fingerprint(_, pass) => {
                 let pace = pass.take(reply);
                 self.judge_layout();
                 return pace;
             }
-            Stage::Identity { silences, refusals } => (silences, refusals),
-            Stage::Done => return Pace::GoOn,
+            Phase::Identity { silences, refusals } => (silences, refusals),
+            Phase::Done => return Pace::GoOn,
         };
         match reply {
             Some(Reply::Identity(data)) => self.conclude(Ok(data)),

@@ -51,18 +51,29 @@ impl Trust {
         }
     }
 
+    /// Why its values are not believed, and what to try.
+    pub fn obstacle(&self) -> Option<Text> {
+        Some(match self {
+            Self::Confirmed | Self::Vouched(_) => return None,
+            Self::OtherModel(why) => {
+                why.then(&say!("Choose the map for its model or, if you are sure of this one, vouch for the device."))
+            }
+            Self::Silent { why, .. } | Self::Unconfirmed(why) | Self::NoLayout(why) => why.clone(),
+            Self::Disconnected => say!("The link is disconnected. Connect it in the list of devices."),
+            Self::Paused => say!("Polling waits for other work on this link."),
+            Self::Unchecked => say!("The device has not been read."),
+        })
+    }
+
     /// Another model is the user's mistake. The rest are failures of the link or the device.
     pub fn require_believed(&self) -> Result<()> {
-        Err(match self {
-            Self::Confirmed | Self::Vouched(_) => return Ok(()),
-            Self::OtherModel(why) => Failure::Input(why.then(&say!(
-                "Choose the map for its model. If you are sure of this one, vouch for the device on its page, or with --any-model."
-            ))),
-            Self::Silent { why, .. } | Self::Unconfirmed(why) | Self::NoLayout(why) => Failure::Link(why.clone()),
-            Self::Disconnected => link_failure!("The link is disconnected. Connect it in the list of devices."),
-            Self::Paused => link_failure!("Polling waits for other work on this link."),
-            Self::Unchecked => link_failure!("The device has not been read."),
-        })
+        match (self, self.obstacle()) {
+            (_, None) => Ok(()),
+            (Self::OtherModel(_), Some(why)) => {
+                Err(Failure::Input(why.then(&say!("On the command line, --any-model does that."))))
+            }
+            (_, Some(why)) => Err(Failure::Link(why)),
+        }
     }
 }
 

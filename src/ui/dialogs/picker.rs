@@ -12,7 +12,7 @@ use crate::ui::widgets::{
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-struct Question {
+struct Asking {
     pick: Pick,
     name: String,
     /// Filled in on the first frame, when the last folder is known.
@@ -24,7 +24,7 @@ struct Question {
 
 #[derive(Default)]
 pub struct Picker {
-    question: Option<Question>,
+    asking: Option<Asking>,
 }
 
 impl Picker {
@@ -32,7 +32,7 @@ impl Picker {
     pub fn ask(&mut self, pick: Pick, name: &str) {
         let name = name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "-");
         let name = format!("{} {}", name.trim(), time::file_stamp()).trim().to_owned();
-        self.question = Some(Question {
+        self.asking = Some(Asking {
             pick,
             name,
             typed: None,
@@ -44,21 +44,21 @@ impl Picker {
 
     /// A dropped file goes into the open dialog, or else is handed back.
     pub fn take_dropped(&mut self, path: PathBuf) -> Option<PathBuf> {
-        let Some(question) = &mut self.question else { return Some(path) };
-        question.typed = Some(path.display().to_string());
+        let Some(asking) = &mut self.asking else { return Some(path) };
+        asking.typed = Some(path.display().to_string());
         None
     }
 
     pub fn ui(&mut self, context: &egui::Context, preferences: &Preferences) -> Option<(Pick, PathBuf)> {
-        let question = self.question.as_mut()?;
-        let (pick, chosen) = (question.pick, question.ui(context, preferences)?);
-        self.question = None;
+        let asking = self.asking.as_mut()?;
+        let (pick, chosen) = (asking.pick, asking.ui(context, preferences)?);
+        self.asking = None;
         context.request_repaint();
         Some((pick, chosen?))
     }
 }
 
-impl Question {
+impl Asking {
     /// `Some` once the dialog is over, with the path unless it was cancelled.
     fn ui(&mut self, context: &egui::Context, preferences: &Preferences) -> Option<Option<PathBuf>> {
         let (title, access, extensions) = self.pick.describe();

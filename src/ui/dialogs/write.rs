@@ -1,6 +1,6 @@
 //! The dialog of a write: old and new values, the questions, and the account.
 
-use crate::job::{Command, DeviceView, Stage, Target, WriteFlow};
+use crate::job::{Command, DeviceView, Recipient, Stage, WriteFlow};
 use crate::journal::Outcome;
 use crate::map::plan::{Change, Purpose, Topic};
 use crate::map::{Kind, Point, Role};
@@ -69,7 +69,7 @@ fn buttons_ui(ui: &mut Ui, env: &mut Env, flow: &WriteFlow) {
     });
 }
 
-fn target_ui(ui: &mut Ui, Target { view, stage }: &Target) {
+fn target_ui(ui: &mut Ui, Recipient { view, stage }: &Recipient) {
     let title = format!("{} · {}", view.title(), tr!("Unit {unit}", unit = view.device.unit));
     ui.label(RichText::new(title).color(palette(ui).accent));
     match stage {

@@ -37,7 +37,7 @@ pub fn styled(ui: &Ui, reading: &Reading, text: String) -> RichText {
         },
         Quality::NoSensor => weak(text),
         Quality::OutOfRange => toned(ui, Tone::Warning, text),
-        Quality::Doubtful => RichText::new(format!("? {text}")).color(Tone::Warning.colour(ui)).strikethrough(),
+        Quality::Doubtful => RichText::new(text).color(Tone::Warning.colour(ui)).strikethrough(),
         Quality::SensorFailed => toned(ui, Tone::Alarm, text),
     }
 }
