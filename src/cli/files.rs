@@ -67,7 +67,9 @@ pub fn diff(sides: &[String], options: LinkOptions) -> Result<bool> {
     shortfall.map_or(Ok(()), Err)?;
     left.uncompared(&right).inspect(|note| out!("{note}"));
     if !left.shares_a_setting_with(&right) {
-        return Err(bad_input!("These two have no setting in common. Choose a file to compare with."));
+        return Err(bad_input!(
+            "Nothing was compared: no setting has a value on both sides. Choose a set that was saved from this model."
+        ));
     }
     let differs = differences.iter().any(|difference| left.map[difference.point].role == Role::Setting);
     if !differs {

@@ -18,7 +18,8 @@ pub fn status(targets: &Targets, as_json: bool) -> Result<ExitCode> {
         let is_vouched = matches!(view.trust(), Trust::Vouched(_));
         if as_json {
             let reasons: Json = standing.reasons().map(|reason| reason.english.as_str()).collect();
-            entries.push(json!({"unit": unit, "map": map, "standing": word, "reasons": reasons}));
+            entries
+                .push(json!({"unit": unit, "map": map, "standing": word, "reasons": reasons, "vouched": is_vouched}));
         } else {
             out!("{unit}:{map}  {word}{}", if is_vouched { " (model vouched for)" } else { "" });
             standing.reasons().for_each(|reason| out!("    {reason}"));

@@ -1,6 +1,6 @@
 //! The open site at work: its workers, its tests and writes, and each device's standing. It draws and prints nothing.
 //!
-//! The window and the command line read it through `&Job`, and change it only with a [`Command`].
+//! Pages read it through `&Job` and hand back a [`Command`]. Only the window's frame and the command line hold it mutably.
 
 mod closing;
 mod command;

@@ -5,13 +5,13 @@ use super::address::Endpoint;
 use crate::text::Text;
 use crate::time::{Clock, millis};
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{Ipv4Addr, TcpStream, ToSocketAddrs};
+use std::net::{TcpStream, ToSocketAddrs};
 use std::time::Duration;
 
 const CONNECT_TIMEOUT: Duration = millis(3000);
 
 pub fn connect(endpoint: &Endpoint) -> Result<Box<dyn Wire>, Text> {
-    let host = &in_decimal(&endpoint.host);
+    let host = &crate::text::without_padding(&endpoint.host);
     let candidates = (host.as_str(), endpoint.port)
         .to_socket_addrs()
         .map_err(|_| say!("The name {host} is not known. Check its spelling, or use the IP address.", host))?;
@@ -33,15 +33,6 @@ pub fn connect(endpoint: &Endpoint) -> Result<Box<dyn Wire>, Text> {
             error
         ),
     })
-}
-
-/// Keypads show an address as 192.168.000.010. The system would read that as octal, and reach another device.
-fn in_decimal(host: &str) -> String {
-    let parts: Option<Vec<u8>> = host.split('.').map(|part| part.parse().ok()).collect();
-    match parts.as_deref() {
-        Some(&[a, b, c, d]) => Ipv4Addr::new(a, b, c, d).to_string(),
-        _ => host.to_owned(),
-    }
 }
 
 fn wire_of(stream: TcpStream) -> io::Result<Box<dyn Wire>> {
@@ -74,12 +65,4 @@ pub fn read_some(reader: &mut dyn Read, into: &mut Vec<u8>) -> io::Result<()> {
         Err(error) => return Err(error),
     }
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn zeros_before_the_parts_of_an_address_do_not_make_it_octal() {
-        assert_eq!(["192.168.000.010", "gateway.local"].map(super::in_decimal), ["192.168.0.10", "gateway.local"]);
-    }
 }

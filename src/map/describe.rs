@@ -20,7 +20,7 @@ impl Point {
         }
         match self.kind {
             Kind::Text(_) => return Ok(Value::Text(typed.trim_end().to_owned())),
-            Kind::Ip4 => return Ok(Value::Text(word)),
+            Kind::Ip4 => return Ok(Value::Text(crate::text::without_padding(&word))),
             Kind::Flag => {
                 return match (word.as_str(), chosen) {
                     ("on" | "1" | "true", _) => Ok(Value::Flag(true)),

@@ -14,7 +14,7 @@ pub enum Purpose {
     Restore,
     /// Brings back settings that were read earlier, even where that is out of range or against a rule.
     Undo,
-    /// Brings back outputs that a test drove. They may be out of range, but the rules hold.
+    /// Brings back outputs that a test drove. A rule that this breaks is asked about.
     PutBack,
 }
 

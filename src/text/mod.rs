@@ -176,6 +176,15 @@ pub fn excerpt(text: &str) -> String {
     short
 }
 
+/// Keypads show an address as 192.168.000.010. The system would read that as octal, and reach another device.
+pub fn without_padding(host: &str) -> String {
+    let parts: Option<Vec<u8>> = host.split('.').map(|part| part.parse().ok()).collect();
+    match parts.as_deref() {
+        Some(&[a, b, c, d]) => std::net::Ipv4Addr::new(a, b, c, d).to_string(),
+        _ => host.to_owned(),
+    }
+}
+
 pub fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }

@@ -41,3 +41,8 @@ fn only_traditional_chinese_systems_get_chinese() {
         .map(|locale| Language::of_locale(locale) == Language::TraditionalChinese);
     assert_eq!(is_chinese, [true, true, true, false, false]);
 }
+
+#[test]
+fn zeros_before_the_parts_of_an_address_do_not_make_it_octal() {
+    assert_eq!(["192.168.000.010", "gateway.local"].map(without_padding), ["192.168.0.10", "gateway.local"]);
+}

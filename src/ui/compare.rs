@@ -124,7 +124,12 @@ impl Compare {
     ) -> Option<Wishes> {
         let (map, differences) = (own.map, left.differences(right));
         if !left.shares_a_setting_with(right) && differences.is_empty() {
-            widgets::wrapped(ui, weak(tr!("These two have no setting in common. Choose a file to compare with.")));
+            widgets::wrapped(
+                ui,
+                weak(tr!(
+                    "Nothing was compared: no setting has a value on both sides. Choose a set that was saved from this model."
+                )),
+            );
             return None;
         }
         left.uncompared(right).map(|note| ui.label(small(note)));

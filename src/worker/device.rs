@@ -16,6 +16,7 @@ use crate::text::Text;
 use crate::time::wall_clock;
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub struct Device {
     pub config: DeviceConfig,
@@ -34,6 +35,9 @@ pub struct Device {
     /// A short request that it is known to answer.
     sure_request: Option<Request>,
     cuts: BTreeSet<Place>,
+    last_answer: Duration,
+    /// The longest time between two answers, since the caller last cleared it.
+    pub longest_absence: Duration,
 }
 
 impl Device {
@@ -49,6 +53,8 @@ impl Device {
             unanswered: Vec::new(),
             sure_request: None,
             cuts: BTreeSet::new(),
+            last_answer: Duration::ZERO,
+            longest_absence: Duration::ZERO,
         }
     }
 
@@ -147,6 +153,7 @@ impl Device {
         if !is_open {
             self.settled = Some(finding.clone());
         }
+        self.state.signature = trust::signature(finding.identity.as_ref());
         (self.finding, self.has_missed) = (Some(finding), false);
         self.judge();
     }
@@ -186,6 +193,8 @@ impl Device {
     fn note_answer(&mut self, link: &Link) {
         self.notice_link(link);
         self.link_generation = Some(link.generation());
+        self.longest_absence = self.longest_absence.max(link.clock.now() - self.last_answer);
+        self.last_answer = link.clock.now();
         self.unanswered.clear();
         self.set_presence(Presence::Answering);
     }

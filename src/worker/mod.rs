@@ -29,7 +29,7 @@ pub use hub::{DeviceId, Hub, LinkId, LinkStatus};
 pub use proposal::Proposal;
 pub use raw::RawWrite;
 pub use snapshot::{Readout, Snapshot};
-pub use trust::{Epoch, Trust, signature};
+pub use trust::{Epoch, Trust};
 
 use crate::failure::{Failure, Result};
 use crate::link::{Link, Monitor};

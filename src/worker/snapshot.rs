@@ -20,6 +20,8 @@ pub struct Snapshot {
     pub layout: Option<Layout>,
     /// What it last said of itself.
     pub identity: Option<Identity>,
+    /// What to vouch for: its model and serial number, as far as the last examination got them.
+    pub signature: String,
     /// Why some points cannot be read, though the device answers.
     pub trouble: Option<Text>,
 }
@@ -27,7 +29,7 @@ pub struct Snapshot {
 impl PartialEq for Snapshot {
     fn eq(&self, other: &Self) -> bool {
         (self.unit, &self.trust, self.epoch, self.layout) == (other.unit, &other.trust, other.epoch, other.layout)
-            && (&self.identity, &self.trouble) == (&other.identity, &other.trouble)
+            && (&self.identity, &self.signature, &self.trouble) == (&other.identity, &other.signature, &other.trouble)
             && (Arc::ptr_eq(&self.image, &other.image) || self.image == other.image)
     }
 }
@@ -42,6 +44,7 @@ impl Snapshot {
             epoch: Epoch::begin(),
             layout: None,
             identity: None,
+            signature: String::new(),
             trouble: None,
         }
     }

@@ -22,6 +22,9 @@ use std::time::Duration;
 /// How long a relay or an output may take to follow its control.
 const FEEDBACK_TIME: Duration = millis(450);
 
+/// Nobody moves the wires from one device to another in less.
+const SHORTEST_EXCHANGE: Duration = millis(9000);
+
 /// Why a step did not end well.
 struct Setback {
     outcome: Outcome,
@@ -73,6 +76,7 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(device: &'a mut Device, link: &'a mut Link, hub: &'a Hub, before: Image) -> Result<Self> {
         let map = device.map();
+        device.longest_absence = Duration::ZERO;
         let journal = Batch::open(&hub.home, link.address(), device.config.unit, &map.id, device.state().serial())?;
         Ok(Self {
             agreed: device.finding().cloned(),
@@ -172,6 +176,11 @@ impl<'a> Writer<'a> {
 
     fn require_agreed_device(&mut self) -> Result<()> {
         self.device.examine_if_shaken(self.link)?;
+        if self.device.state().serial().is_none() && self.device.longest_absence > SHORTEST_EXCHANGE {
+            return Err(link_failure!(
+                "It was silent for so long that it may be another device now. Check which one is connected."
+            ));
+        }
         match (self.device.finding(), &self.agreed) {
             (Some(now), Some(agreed)) if now.continues(agreed) => Ok(()),
             (Some(Finding { fit: Fit::Unsure(why), .. }), _) => Err(Failure::Link(why.clone())),

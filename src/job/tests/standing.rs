@@ -78,7 +78,7 @@ fn a_device_of_another_model_is_unknown_until_it_is_vouched_for_and_the_report_s
             !report.contains("No active alarms") && !report.contains("Readings") && !report.contains("has vouched")
         );
         let view = bench.view(1);
-        bench.apply(Command::Vouch(view.device.id, Some(crate::worker::signature(view.snapshot.identity.as_ref()))));
+        bench.apply(Command::Vouch(view.device.id, Some(view.snapshot.signature)));
         bench.run(1.0);
         assert!(report_of(&mut bench).contains("The installer has vouched"));
     }

@@ -5,7 +5,7 @@ use crate::text::Text;
 use crate::ui::env::Env;
 use crate::ui::theme::Tone;
 use crate::ui::widgets::{banner, confirm_or_cancel_ui, dialog, wrapped};
-use crate::worker::{DeviceId, signature};
+use crate::worker::DeviceId;
 
 /// It is for the device that was there when the dialog opened.
 pub struct Vouching {
@@ -19,7 +19,7 @@ impl Vouching {
     pub fn new(view: &DeviceView) -> Option<Self> {
         Some(Self {
             device: view.device.id,
-            signature: signature(view.snapshot.identity.as_ref()),
+            signature: view.snapshot.signature.clone(),
             model: view.map().name.clone(),
             doubt: view.trust().doubt()?.clone(),
         })

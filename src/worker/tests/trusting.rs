@@ -29,7 +29,7 @@ fn another_model_is_doubtful_takes_no_set_and_is_asked_about_until_it_is_vouched
         }
         assert_eq!(rig.propose(wish, Purpose::Edit).unwrap().questions[0].topic, Topic::Identity);
 
-        rig.mistake_for(taken_for, Vouch::For(signature(rig.state(1).identity.as_ref())));
+        rig.mistake_for(taken_for, Vouch::For(rig.state(1).signature.clone()));
         rig.poll_for(1.0);
         assert!(rig.live(1, key).is_some() && rig.propose(wish, Purpose::Restore).is_ok());
     }
@@ -103,6 +103,22 @@ fn a_device_that_is_exchanged_during_a_write_gets_no_more_of_it() {
     let account = rig.write("crank_time=8 mode=MANU", Purpose::Edit).unwrap();
     assert!(account.failure.unwrap().english.contains("Another device now answers"));
     assert_eq!((account.rows[0].1, rig.write_count()), (crate::journal::Outcome::Unknown, 1));
+}
+
+#[test]
+fn a_long_settling_time_does_not_let_a_write_go_on_after_a_silence_in_which_devices_can_be_exchanged() {
+    for (silence, writes) in [(5000, 2), (15_000, 1)] {
+        let mut deaf_until = None;
+        let mut rig = Rig::new(&["mc220"], move |asked| {
+            let reply = if deaf_until.is_some_and(|until| asked.time < until) { Vec::new() } else { asked.answer() };
+            deaf_until = deaf_until.or(asked.is_write().then_some(asked.time + millis(silence)));
+            reply
+        });
+        let tuning = Tuning { settle_ms: Some(20_000), ..Tuning::default() };
+        rig.bus.configure(DeviceId(1), DeviceConfig { tuning, ..DeviceConfig::new(Unit(1), map("mc220")) });
+        let account = rig.write("setpoint=21 offset=1", Purpose::Edit).unwrap();
+        assert_eq!((rig.write_count(), account.failure.is_none()), (writes, writes == 2));
+    }
 }
 
 #[test]
