@@ -70,7 +70,7 @@ fn poll_thermostats(bus: &mut Bus, units: u8) -> Result<()> {
     let map = crate::catalog::Catalog::default().by_id("mc220")?;
     for unit in 1..=units {
         bus.configure(DeviceId(unit.into()), DeviceConfig::new(Unit(unit), Arc::clone(&map)));
-        bus.watch(DeviceId(unit.into()), &Watch { points: map.ids(["room"]).collect(), is_foreground: true });
+        bus.watch(DeviceId(unit.into()), &Watch::only(map.ids(["room"]).collect()));
     }
     bus.set_interval(Some(Duration::ZERO));
     Ok(())
@@ -144,7 +144,7 @@ fn a_long_recording(folder: &Path, hours: f64) -> Result<()> {
         trend.push(0, 1.8e9 + f64::from(row) / 10.0, &values);
     }
     let (path, span) = (folder.join(format!("{hours}h.csv")), trend.extent().unwrap_or_default());
-    export::write_csv(&path, span, &Progress::default(), &|lend| lend(&trend))?;
+    export::write_csv(&path, span, crate::files::Reader::Script, &Progress::default(), &|lend| lend(&trend))?;
     drop(trend);
     let started = Instant::now();
     let Opening::Done(reopened) = reopen::open(&path, None, &Progress::default())? else { return Ok(()) };

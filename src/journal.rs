@@ -206,7 +206,10 @@ impl Journal {
                 true if entry.unit == unit => break,
                 _ => {}
             }
-            let may_have_changed = matches!(entry.outcome, Outcome::Verified | Outcome::Unknown | Outcome::NotPutBack);
+            let shown = map.point(&entry.key).and_then(|point| now.values.get(&point.id)).map(ToString::to_string);
+            let has_taken_late = entry.outcome == Outcome::Differs && shown.is_some() && shown == entry.new;
+            let may_have_changed =
+                has_taken_late || matches!(entry.outcome, Outcome::Verified | Outcome::Unknown | Outcome::NotPutBack);
             changes.extend(
                 Some(entry)
                     .filter(|entry| entry.unit == unit && entry.role == Role::Setting.name() && may_have_changed),

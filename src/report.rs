@@ -149,6 +149,7 @@ fn identity(view: &DeviceView) -> Section {
         Row::new([tr!("Map").into(), view.map().name.to_string()], false),
         Row::new([tr!("Unit id").into(), view.device.unit.to_string()], false),
     ];
+    rows.extend(view.address.is_serial().then(|| Row::new([tr!("Baud rate").into(), view.line.to_string()], false)));
     let fields = view.snapshot.identity.iter().flat_map(|identity| &identity.0);
     rows.extend(fields.map(|(field, text)| Row::new([field.label().into(), text.clone()], false)));
     Section::pairs(tr!("Identity"), "", rows)

@@ -98,8 +98,27 @@ impl SiteLink {
         }
     }
 
+    pub fn line_of(&self, device: &SiteDevice) -> Line {
+        device.tuning.line.filter(|_| self.address.is_serial()).unwrap_or(self.line)
+    }
+
+    pub fn has_several_lines(&self) -> bool {
+        self.devices.iter().any(|device| self.line_of(device) != self.line)
+    }
+
+    /// Says at which line a device is. Once all are at the same, that is the link's again.
+    pub fn put_on_line(&mut self, id: DeviceId, line: Line) {
+        let own = Some(line).filter(|line| *line != self.line && self.address.is_serial());
+        self.devices.iter_mut().filter(|device| device.id == id).for_each(|device| device.tuning.line = own);
+        if own.is_some() && self.devices.iter().all(|device| device.tuning.line == own) {
+            self.line = line;
+            self.devices.iter_mut().for_each(|device| device.tuning.line = None);
+        }
+    }
+
     pub fn title(&self) -> String {
         match &self.address {
+            Address::Serial(_) if self.has_several_lines() => format!("{} · {}", self.name(), tr!("several rates")),
             Address::Serial(_) => format!("{} · {}", self.name(), self.line),
             Address::Demo => tr!("Simulated bus").into(),
             network => network.to_string(),
@@ -239,7 +258,9 @@ impl Site {
         let (name, text) = (path.display().to_string(), files::read_text(path, SIZE_LIMIT)?);
         let site: Self = ron::parse(&name, &text, FORMAT)?;
         for link in &site.links {
-            link.line.check().map_err(|cause| Failure::Input(cause).found_in(&name))?;
+            for line in link.devices.iter().filter_map(|device| device.tuning.line).chain([link.line]) {
+                line.check().map_err(|cause| Failure::Input(cause).found_in(&name))?;
+            }
             for device in &link.devices {
                 link.address.parse_unit(&device.unit.to_string()).map_err(|failure| failure.found_in(&name))?;
             }

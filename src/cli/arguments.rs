@@ -173,7 +173,7 @@ pub enum Verb {
 pub struct Target {
     /// A serial port, tcp://host[:port], rtu+tcp://host:port, or demo
     pub link: Address,
-    /// UNIT:MAP, such as 1:gm100x
+    /// UNIT:MAP, such as 1:gm100x, or with a rate of its own 2:gc4k@38400 or 7:ds6@9600-8N2
     pub device: String,
     #[command(flatten)]
     pub options: LinkOptions,
@@ -183,7 +183,7 @@ pub struct Target {
 pub struct Targets {
     /// A serial port, tcp://host[:port], rtu+tcp://host:port, or demo
     pub link: Address,
-    /// UNIT:MAP, such as 1:gm100x
+    /// UNIT:MAP, such as 1:gm100x, or with a rate of its own 2:gc4k@38400 or 7:ds6@9600-8N2
     #[arg(required = true, value_name = "DEVICE")]
     pub devices: Vec<String>,
     #[command(flatten)]
@@ -199,6 +199,12 @@ pub struct LinkOptions {
     /// Such as 8N1 [default: the first map's factory setting]
     #[arg(long)]
     pub framing: Option<Framing>,
+    /// Speak Modbus ASCII, on a serial port or rtu+tcp://
+    #[arg(long)]
+    pub ascii: bool,
+    /// A wait after each TCP connect, in milliseconds
+    #[arg(long, value_name = "MS", default_value_t = 0)]
+    pub connect_pause: u32,
     /// How long a device may think, in seconds [default: 0.5]
     #[arg(long, value_name = "S", value_parser = timeout)]
     pub timeout: Option<Duration>,
@@ -254,18 +260,24 @@ pub struct Log {
 #[derive(Args)]
 pub struct Scan {
     pub link: Address,
-    /// Such as 1-12,20
-    #[arg(long, default_value = "1-247")]
-    pub units: String,
+    /// Such as 1-12,20 [default: 1-247, and 255 on tcp://]
+    #[arg(long)]
+    pub units: Option<String>,
     #[arg(long, value_delimiter = ',', default_value = "9600,19200,38400")]
     pub baud: Vec<u32>,
-    /// Such as 8N1,8E1
-    #[arg(long, value_delimiter = ',', default_value = "8N1")]
+    /// Such as 8N1,8E1 [default: 8N1, and 8E1 on the first 16 ids; with --ascii, 7E1 and 8N1]
+    #[arg(long, value_delimiter = ',')]
     pub framing: Vec<Framing>,
-    /// How long to wait for each unit, in seconds [default: 0.046, or 0.15 on a network]
+    /// Speak Modbus ASCII, on a serial port or rtu+tcp://
+    #[arg(long)]
+    pub ascii: bool,
+    /// A wait after each TCP connect, in milliseconds
+    #[arg(long, value_name = "MS", default_value_t = 0)]
+    pub connect_pause: u32,
+    /// How long to wait for each unit, in seconds [default: 0.045, or 0.15 on a network]
     #[arg(long, value_name = "S", value_parser = timeout)]
     pub timeout: Option<Duration>,
-    /// Wait 0.5 s for each unit
+    /// Wait 0.5 s for each unit, and ask it three questions
     #[arg(long)]
     pub slow: bool,
     /// Print JSON

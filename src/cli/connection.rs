@@ -9,7 +9,7 @@ use crate::job::tools::Tool;
 use crate::job::{DeviceView, Job, Survey, Visit};
 use crate::link::Address;
 use crate::map::{DeviceMap, PointId};
-use crate::serial_line::Line;
+use crate::serial_line::{Framing, Line};
 use crate::sync::Pending;
 use crate::time::millis;
 use crate::worker::{DeviceConfig, Readout, Tuning, Vouch};
@@ -20,12 +20,39 @@ pub fn find_map(name: &str) -> Result<Arc<DeviceMap>> {
     catalog::built_in(name).unwrap_or_else(|| Catalog::read(&Home::locate()).find(name))
 }
 
+pub fn require_room_for_ascii(link: &Address, is_ascii: bool) -> Result<()> {
+    if is_ascii && !matches!(link, Address::Serial(_) | Address::RtuOverTcp(_)) {
+        return Err(bad_input!("Modbus ASCII is spoken on a serial port, or through rtu+tcp://."));
+    }
+    Ok(())
+}
+
 impl LinkOptions {
-    pub fn line(&self, first: Option<&DeviceConfig>) -> Result<Line> {
+    pub fn line(&self, link: &Address, first: Option<&DeviceConfig>) -> Result<Line> {
         let factory = first.map_or(Line::at(9600), |device| device.map.link.line());
-        Line { baud: self.baud.unwrap_or(factory.baud), framing: self.framing.unwrap_or(factory.framing) }
-            .check()
-            .map_err(Failure::Input)
+        self.line_at(link, self.baud.unwrap_or(factory.baud), None, factory)
+    }
+
+    fn line_at(&self, link: &Address, baud: u32, framing: Option<Framing>, factory: Line) -> Result<Line> {
+        require_room_for_ascii(link, self.ascii)?;
+        let framing = framing.or(self.framing).unwrap_or(factory.framing);
+        let line = Line { baud, framing, ascii: self.ascii || factory.ascii, connect_pause_ms: self.connect_pause };
+        line.check().map_err(Failure::Input)
+    }
+
+    /// A map, and the line that follows its name as in `gc4k@38400-8E1`.
+    fn map_and_line(&self, link: &Address, name: &str) -> Result<(Arc<DeviceMap>, Option<Line>)> {
+        let is_a_file = std::path::Path::new(name).is_file() || name.to_lowercase().ends_with(".ron");
+        let Some((name, line)) = name.rsplit_once('@').filter(|_| !is_a_file) else {
+            return Ok((find_map(name)?, None));
+        };
+        let (baud, framing) = line.split_once('-').map_or((line, None), |(baud, framing)| (baud, Some(framing)));
+        let baud = baud
+            .parse()
+            .map_err(|_| bad_input!("{baud} is not a baud rate. Common ones are 9600, 19200 and 38400.", baud))?;
+        let map = find_map(name)?;
+        let line = self.line_at(link, baud, framing.map(str::parse).transpose()?, map.link.line())?;
+        Ok((map, Some(line)))
     }
 
     pub fn tuning(&self) -> Tuning {
@@ -35,6 +62,7 @@ impl LinkOptions {
             extra_silence_ms: self.extra_silence,
             base: self.base,
             order: self.word_order.map(Into::into),
+            line: None,
             settle_ms: self.settle.map(|time| time.as_millis() as u32),
         }
     }
@@ -50,7 +78,12 @@ impl LinkOptions {
                 return Err(bad_input!("Unit {unit} is named twice. Give each device its own id.", unit));
             }
             let vouch = if self.any_model { Vouch::Anybody } else { Vouch::Nobody };
-            devices.push(DeviceConfig { tuning: self.tuning(), vouch, ..DeviceConfig::new(unit, find_map(map)?) });
+            let (map, line) = self.map_and_line(link, map)?;
+            devices.push(DeviceConfig {
+                tuning: Tuning { line, ..self.tuning() },
+                vouch,
+                ..DeviceConfig::new(unit, map)
+            });
         }
         Ok(devices)
     }
@@ -71,7 +104,11 @@ impl Connection {
 
     fn of(link: &Address, words: &[String], options: &LinkOptions) -> Result<Self> {
         let devices = options.devices(link, words)?;
-        Ok(Self::new(link, options.line(devices.first())?, devices))
+        Ok(Self::new(
+            link,
+            options.line(link, devices.iter().find(|device| device.tuning.line.is_none()).or(devices.first()))?,
+            devices,
+        ))
     }
 
     pub fn to_one(Target { link, device, options }: &Target) -> Result<(Self, DeviceView)> {

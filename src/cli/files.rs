@@ -7,7 +7,7 @@ use crate::failure::{Failure, Result};
 use crate::files;
 use crate::import::{Options, Sheet, Skipped};
 use crate::job::DeviceView;
-use crate::map::{DeviceMap, Role};
+use crate::map::{DeviceMap, PointId, Role};
 use crate::report;
 use crate::sets::{Difference, ParameterSet};
 use std::path::Path;
@@ -22,6 +22,7 @@ pub fn save(target: &Target, file: &Path) -> Result<()> {
     let (connection, device) = Connection::to_one(target)?;
     let (set, shortfall) = read_set(&connection, &device)?;
     set.save_unless_short(file, shortfall)?;
+    set.left_out().iter().for_each(|note| warn!("{note}"));
     out!("Saved {} settings to {}", set.values.len(), file.display());
     Ok(())
 }
@@ -72,8 +73,18 @@ pub fn diff(sides: &[String], options: LinkOptions) -> Result<bool> {
         ));
     }
     let differs = differences.iter().any(|difference| left.map[difference.point].role == Role::Setting);
-    if !differs {
-        out!("No settings differ.");
+    let is_unread =
+        |id: &PointId| sides.len() == 3 && left.map[*id].role == Role::Setting && !left.values.contains_key(id);
+    match (differs, right.values.keys().find(|id| is_unread(id)), left.left_out()) {
+        (true, ..) => {}
+        (false, Some(id), _) => {
+            return Err(link_failure!(
+                "{key} has no value on the device that can be believed, so it is not known to match. Read it to see why.",
+                key = left.map[*id].key
+            ));
+        }
+        (false, None, Some(left_out)) => out!("No differences in what could be read. {left_out}"),
+        (false, None, None) => out!("No settings differ."),
     }
     Ok(differs)
 }

@@ -1,7 +1,7 @@
 //! The commands that only look: `ports`, `maps`, `read`, `raw` and `scan`.
 
 use super::arguments::{self, LinkOptions, Target};
-use super::connection::{Connection, find_map, with_progress};
+use super::connection::{Connection, find_map, require_room_for_ascii, with_progress};
 use super::{print_json, print_table};
 use crate::catalog::Catalog;
 use crate::failure::{Failure, Result};
@@ -10,11 +10,11 @@ use crate::job::tools::{self, Addressee};
 use crate::link::{Address, serial};
 use crate::map::{DeviceMap, Identity, Point, Quality, Reading, Role, Scaling, Value};
 use crate::modbus::{Block, Unit};
-use crate::serial_line::Line;
+use crate::serial_line::{Framing, Line};
 use crate::sync::Shared;
 use crate::text::list;
 use crate::time::span_text;
-use crate::worker::scan::{Found, Scan, parse_units};
+use crate::worker::scan::{Found, Scan, ScanNews, parse_units};
 use crate::worker::{Readout, Trust};
 use serde_json::{Value as Json, json};
 
@@ -162,7 +162,8 @@ pub fn read(target: &Target, keys: &[String], as_json: bool) -> Result<()> {
 }
 
 pub fn raw(link: &Address, options: &LinkOptions, unit: Unit, block: Block, as_json: bool) -> Result<()> {
-    let addressee = Addressee { address: link.clone(), line: options.line(None)?, unit, tuning: options.tuning() };
+    let addressee =
+        Addressee { address: link.clone(), line: options.line(link, None)?, unit, tuning: options.tuning() };
     let mut connection = Connection::new(link, addressee.line, Vec::new());
     let words: Vec<u16> = connection.start(addressee.read(block))?.wait()?.into_iter().flatten().collect();
     if as_json {
@@ -185,26 +186,39 @@ pub fn raw(link: &Address, options: &LinkOptions, unit: Unit, block: Block, as_j
 
 pub fn scan(arguments: &arguments::Scan) -> Result<()> {
     let link = &arguments.link;
-    let lines = arguments
-        .framing
-        .iter()
-        .flat_map(|framing| arguments.baud.iter().map(|baud| Line { baud: *baud, framing: *framing }.check()));
-    let mut lines: Vec<Line> = lines.collect::<Result<_, _>>().map_err(Failure::Input)?;
-    if !link.is_serial() {
-        lines = vec![Line::at(115_200)];
-    }
+    require_room_for_ascii(link, arguments.ascii)?;
+    let framings = match &arguments.framing[..] {
+        [] if arguments.ascii => &[Framing::SEVEN_BIT[0], Framing::COMMON[0]],
+        [] => &Framing::COMMON[..1],
+        given => given,
+    };
+    let line = |baud, framing| {
+        Line { baud, framing, ascii: arguments.ascii, connect_pause_ms: arguments.connect_pause }.check()
+    };
+    let lines = match link.is_serial() {
+        true => framings.iter().flat_map(|framing| arguments.baud.iter().map(|baud| line(*baud, *framing))).collect(),
+        false => line(115_200, Framing::default()).map(|line| vec![line]),
+    };
     let wait = arguments.timeout.unwrap_or(if arguments.slow { Scan::SLOW_WAIT } else { Scan::quick_wait(link) });
-    let scan =
-        Scan { units: parse_units(&arguments.units, link)?, lines, wait, maps: Catalog::read(&Home::locate()).all() };
+    let scan = Scan {
+        units: parse_units(arguments.units.as_deref().unwrap_or(Scan::default_units(link)), link)?,
+        lines: lines.map_err(Failure::Input)?,
+        tries_even_parity: link.is_serial() && arguments.framing.is_empty(),
+        wait,
+        is_slow: arguments.slow,
+        maps: Catalog::read(&Home::locate()).all(),
+    };
     let (as_json, is_serial) = (arguments.json, link.is_serial());
     let (mut connection, found) = (Connection::new(link, scan.lines[0], Vec::new()), Shared::<Vec<Found>>::default());
     let its_found = found.clone();
-    let report = move |device: Found| {
+    let report = move |news: ScanNews| {
+        let ScanNews::Found(device) = news else { return };
         device.warning().inspect(|warning| warn!("{warning}"));
         if !as_json {
             let line = if is_serial { format!("  {}", device.line) } else { String::new() };
             let maps = Some(list(device.maps.iter().map(|map| &map.id))).filter(|maps| !maps.is_empty());
-            out!("unit {:<3}{line}  {}", device.unit.0, maps.as_deref().unwrap_or("no map fits"));
+            let maps = maps.unwrap_or_else(|| format!("no map fits  {}", device.says_of_itself()));
+            out!("unit {:<3}{line}  {}", device.unit.0, maps.trim_end());
         }
         its_found.lock().push(device);
     };

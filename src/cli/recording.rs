@@ -9,6 +9,7 @@ use crate::interrupt;
 use crate::job::{Command, DeviceView, tools};
 use crate::map::{DeviceMap, PointId, Role};
 use crate::sync::Progress;
+use crate::text::Text;
 use crate::time::{self, Clock, millis};
 use crate::trend::reopen::{self, Opening, Reopened};
 use crate::trend::{DateOrder, EventKind, export};
@@ -64,7 +65,15 @@ pub fn log(Log { targets, out, interval, duration, points }: &Log) -> Result<()>
     let recording = connection.job.hub().recorder.lock().stop_recording();
     recording.map_or(Ok(()), |recording| recording.finish())?;
     out!("Recorded to {}", out.display());
-    Ok(())
+    match connection.job.views().iter().find_map(why_not_recorded) {
+        Some(why) => Err(Failure::Link(why)),
+        None => Ok(()),
+    }
+}
+
+fn why_not_recorded(view: &DeviceView) -> Option<Text> {
+    let why = view.trust().doubt().and(view.trust().require_believed().err())?;
+    Some(say!("Unit {unit} is not recorded. {why}", unit = view.device.unit, why))
 }
 
 /// A heading holds the unit, which can follow another point, so that is read first.
@@ -89,7 +98,7 @@ fn add_series(connection: &Connection, device: &DeviceView, chosen: &[PointId], 
 
 /// Tells of lost devices and a full disk until the end, or Ctrl-C.
 fn watch_over(connection: &Connection, end: Option<std::time::Duration>) {
-    let mut told_trouble = None;
+    let (mut told_trouble, mut told_doubts) = (None, Vec::new());
     while !interrupt::has_come() && end.is_none_or(|end| Clock::Real.now() < end) {
         Clock::Real.sleep_until((Clock::Real.now() + millis(100)).min(end.unwrap_or(std::time::Duration::MAX)));
         let (events, trouble) = {
@@ -101,6 +110,9 @@ fn watch_over(connection: &Connection, end: Option<std::time::Duration>) {
         for event in events.iter().filter(|event| event.kind == EventKind::Link) {
             warn!("{} {} {}", time::date_and_time(event.time), event.device, event.text);
         }
+        let doubts: Vec<Text> = connection.job.views().iter().filter_map(why_not_recorded).collect();
+        doubts.iter().filter(|doubt| !told_doubts.contains(*doubt)).for_each(|doubt| warn!("{doubt}"));
+        told_doubts = doubts;
         if trouble.is_some() != told_trouble.is_some() {
             trouble.as_ref().inspect(|trouble| warn!("{trouble}"));
             told_trouble = trouble;
@@ -141,7 +153,9 @@ pub fn sum_up(file: &Path, dates: Option<DateOrder>, out: Option<&Path>) -> Resu
         Some(_) if trend.is_trimmed => Err(bad_input!(
             "The recording is too long to be held whole, so a copy would lose rows. Use the file itself."
         )),
-        Some(out) => export::write_csv(out, span, &Progress::default(), &|use_trend| use_trend(&trend)),
+        Some(out) => {
+            export::write_csv(out, span, files::Reader::Script, &Progress::default(), &|use_trend| use_trend(&trend))
+        }
         None => Ok(()),
     }
 }

@@ -3,16 +3,18 @@
 use super::arguments::LinkOptions;
 use crate::failure::{Failure, Result};
 use crate::link::{Address, serial};
-use crate::sim::{Plant, serve};
+use crate::serial_line::Line;
+use crate::sim::Plant;
+use crate::sim::serve::{self, Echo, Port};
 use crate::sync::Shared;
 use crate::time::Clock;
-use serialport::SerialPort;
 use std::net::TcpListener;
 
 pub fn simulate(devices: &[String], listen: &str, options: &LinkOptions) -> Result<()> {
     let address: Address = listen.parse()?;
     let devices = options.devices(&address, devices)?;
-    let line = options.line(devices.first())?;
+    let line = options.line(&address, devices.first())?;
+    let line = devices.first().and_then(|device| device.tuning.line).unwrap_or(line);
     let plant = Shared::new(Plant::new(devices.into_iter().map(|device| (device.unit, device.map)), Clock::Real)?);
     if let Some(endpoint) = address.endpoint() {
         let taken = |error| {
@@ -28,27 +30,34 @@ pub fn simulate(devices: &[String], listen: &str, options: &LinkOptions) -> Resu
         serve::accept(&listener, &plant, (!address.is_modbus_tcp()).then_some(line));
         return Ok(());
     }
-    // The far end stays open here too, so that the terminal outlives each master that uses it.
-    let (mut port, name, _far_end) = match listen {
-        "pty" => pseudo_terminal()?,
-        port => (serial::open(port, line).map_err(Failure::Link)?, port.to_owned(), None),
+    let lost = |error| {
+        link_failure!("The link {link} was lost ({error}). Check the cable and the adapter.", link = listen, error)
     };
-    out!("{name}");
-    serve::serve_rtu(&mut port, &plant, line).map_err(|error| {
-        link_failure!("The link {link} was lost ({error}). Check the cable and the adapter.", link = name, error)
-    })
+    if listen == "pty" {
+        return serve_pseudo_terminal(&plant, line)?.map_err(lost);
+    }
+    let wire = serial::SerialWire::new(serial::open(listen, line).map_err(Failure::Link)?, line);
+    out!("{listen}");
+    Port::new(Box::new(wire), line, Echo::NotKnown).serve(&plant, || {}).map_err(lost)
 }
 
-type Ends = (Box<dyn SerialPort>, String, Option<Box<dyn SerialPort>>);
-
 #[cfg(unix)]
-fn pseudo_terminal() -> Result<Ends> {
+fn serve_pseudo_terminal(plant: &Shared<Plant>, line: Line) -> Result<std::io::Result<()>> {
+    use rustix::fs::{Mode, OFlags};
+    use serialport::SerialPort;
     let (near, far) = serialport::TTYPort::pair().map_err(|_| no_pseudo_terminal())?;
-    Ok((Box::new(near), far.name().ok_or_else(no_pseudo_terminal)?, Some(Box::new(far))))
+    let name = far.name().ok_or_else(no_pseudo_terminal)?;
+    // The far end stays open here too, so that the terminal outlives each master. So would a master's claim on it.
+    let kept =
+        rustix::fs::open(&name, OFlags::RDWR | OFlags::NOCTTY, Mode::empty()).map_err(|_| no_pseudo_terminal())?;
+    let lift_the_claim = || _ = rustix::termios::ioctl_tiocnxcl(&kept);
+    out!("{name}");
+    Ok(Port::new(Box::new(serial::SerialWire::new(Box::new(near), line)), line, Echo::None)
+        .serve(plant, lift_the_claim))
 }
 
 #[cfg(not(unix))]
-fn pseudo_terminal() -> Result<Ends> {
+fn serve_pseudo_terminal(_: &Shared<Plant>, _: Line) -> Result<std::io::Result<()>> {
     Err(no_pseudo_terminal())
 }
 

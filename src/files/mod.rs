@@ -160,6 +160,23 @@ pub fn inert(text: &str) -> String {
     if risky { format!("'{text}") } else { text.to_owned() }
 }
 
+/// Who a CSV file is for.
+#[derive(Clone, Copy)]
+pub enum Reader {
+    Script,
+    /// Excel reads UTF-8 as ANSI unless it begins with a mark.
+    Spreadsheet,
+}
+
+impl Reader {
+    pub fn mark(self) -> &'static [u8] {
+        match self {
+            Self::Script => b"",
+            Self::Spreadsheet => "\u{feff}".as_bytes(),
+        }
+    }
+}
+
 pub fn csv_line<S: AsRef<[u8]>>(cells: impl IntoIterator<Item = S>) -> Vec<u8> {
     let mut writer = csv::WriterBuilder::new().buffer_capacity(512).from_writer(Vec::new());
     // Writing to memory does not fail.

@@ -161,16 +161,27 @@ impl<'a> Builder<'a> {
             .order
             .or(stated_order)
             .filter(|order| *order != ByteOrder::Abcd && !matches!(kind, Kind::Text(_)));
+        if kind.registers() == 1 {
+            draft.order = swapped_bytes(entry, data_type)
+                .filter(|_| bits.is_none() && !matches!(kind, Kind::Flag | Kind::Text(_)));
+        }
         if kind.registers() > 1 && !matches!(kind, Kind::Text(_)) && stated_order.or(self.options.order).is_none() {
             self.found.assume(say!("Long values have their high word first (--word-order)."));
         }
+        let is_write_only = cells::is_write_only(entry.cell(M::Access));
         if table.is_writable() && writable != Some(false) {
-            draft.role =
-                self.role_for(cells::suggests_command_or_link(&label) || cells::is_write_only(entry.cell(M::Access)));
+            draft.role = match is_write_only && !matches!(kind, Kind::Text(_)) {
+                true => Role::Command,
+                false => self.role_for(cells::suggests_command_or_link(&label) || is_write_only),
+            };
         }
         if !matches!(kind, Kind::Flag | Kind::Text(_)) {
             self.scale(entry, &mut draft)?;
             self.limit(entry, &mut draft)?;
+        }
+        if draft.role == Role::Command {
+            self.found.assume(say!("Rows that can only be written are commands: sent, and never read back."));
+            draft.allow_any_value();
         }
         draft.note =
             Some(entry.cell(M::Description)).filter(|note| name != Some(*note)).map(excerpt).unwrap_or_default();
@@ -244,6 +255,10 @@ impl<'a> Builder<'a> {
             kind @ (Kind::U16 | Kind::I16 | Kind::U32 | Kind::I32 | Kind::U64 | Kind::I64) => {
                 let length = registers.filter(|_| !data_type.is_sized).unwrap_or(kind.registers());
                 types::integer(length, stated_sign.unwrap_or(kind.limits(16).0 < 0)).unwrap_or(kind)
+            }
+            Kind::Bcd16 if !data_type.is_sized && registers == Some(2) => Kind::Bcd32,
+            Kind::Bcd16 | Kind::Bcd32 if registers.is_some_and(|registers| registers != data_type.kind.registers()) => {
+                return Err(say!("Its range of addresses is not as long as its type. Give each value its own row."));
             }
             kind => kind,
         };
@@ -383,6 +398,16 @@ impl<'a> Builder<'a> {
         self.keys.insert(draft.key.clone());
         Ok(())
     }
+}
+
+/// An order for a list or a section is that of its long values. Only a row's own word swaps the bytes of one register.
+fn swapped_bytes(entry: &Entry, data_type: Type) -> Option<ByteOrder> {
+    let in_column = types::byte_order(entry.cell(M::Order)).filter(|order| *order == ByteOrder::Badc);
+    data_type
+        .order
+        .or(in_column)
+        .filter(|order| matches!(order, ByteOrder::Badc | ByteOrder::Dcba))
+        .map(|_| ByteOrder::Badc)
 }
 
 /// Whether lengths count registers, bytes or bits: by the heading, or else by what most types and addresses say.

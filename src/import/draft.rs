@@ -41,36 +41,52 @@ impl Draft {
     pub fn new(label: &str, table: Table, at: u32, kind: Kind) -> Self {
         let key = Some(slug(label))
             .filter(|key| key.contains(|c: char| c.is_ascii_alphabetic()) && label.chars().all(|c| c < '\u{2E80}'));
-        let (group, role, bits, order, offset, unit, range, choices, factory, note) = Default::default();
+
         let key = key.unwrap_or_else(|| format!("{}_{at}", table.name()));
         Self {
             key,
             label: label.into(),
-            group,
+            group: None,
             table,
             at,
-            role,
+            role: Role::Reading,
             kind,
-            bits,
-            order,
+            bits: None,
+            order: None,
             scale: Decimal::ONE,
-            offset,
-            unit,
-            range,
-            choices,
-            factory,
-            note,
+            offset: Decimal::ZERO,
+            unit: String::new(),
+            range: None,
+            choices: BTreeMap::new(),
+            factory: None,
+            note: String::new(),
         }
+    }
+
+    /// A command that names no values sends only 1, so one that carries a value is given all that its type holds.
+    pub fn allow_any_value(&mut self) {
+        self.factory = None;
+        if self.kind == Kind::Flag {
+            self.choices = BTreeMap::from([(0, "Off".into()), (1, "On".into())]);
+        } else if self.choices.is_empty() && self.range.is_none() {
+            let (low, high) =
+                if self.kind.is_float() { (-1_000_000_000, 1_000_000_000) } else { self.kind.limits(self.width()) };
+            let in_unit = |raw: i128| Decimal::from(raw).checked_mul(self.scale)?.checked_add(self.offset);
+            self.range = in_unit(low).zip(in_unit(high)).map(|(a, b)| (a.min(b), a.max(b)));
+        }
+    }
+
+    fn width(&self) -> u32 {
+        self.bits.map_or(16 * self.kind.registers(), |(first, last)| u16::from(last - first) + 1).into()
     }
 
     /// Whether a value is a whole number of steps that fits its registers.
     pub fn can_hold(&self, value: Decimal) -> bool {
-        let width = self.bits.map_or(16 * self.kind.registers(), |(first, last)| u16::from(last - first) + 1);
         let steps = value.checked_sub(self.offset).and_then(|rest| rest.checked_div(self.scale));
         match (self.kind, steps) {
             (Kind::F32 | Kind::F64, Some(steps)) => steps.normalize().mantissa().abs() < 1_000_000,
             (kind, Some(steps)) => {
-                let (low, high) = kind.limits(width.into());
+                let (low, high) = kind.limits(self.width());
                 steps.is_integer() && (low.into()..=high.into()).contains(&steps)
             }
             (_, None) => false,
@@ -95,7 +111,7 @@ impl Draft {
                     if first == last { format!("bit: {first}") } else { format!("bits: ({first}, {last})") }
                 },
             ),
-            self.order.filter(|_| self.kind.registers() > 1).map(|order| format!("order: {}", order.name())),
+            self.order.map(|order| format!("order: {}", order.name())),
             (self.scale != Decimal::ONE).then(|| format!("scale: {}", number(self.scale))),
             (!self.offset.is_zero()).then(|| format!("offset: {}", number(self.offset))),
             (!self.unit.is_empty()).then(|| format!("unit: {}", quoted(&self.unit))),

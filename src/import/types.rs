@@ -58,6 +58,16 @@ pub fn data_type(cell: &str) -> Option<Type> {
     {
         return Some(Type { kind: Kind::Flag, ..Type::default() });
     }
+    if let Some(bcd) = pattern!(r"^(?:packed)?bcd(16|32|4|8)?(?:bit|code|碼|码)?$|^(16|32)(?:bit)?bcd$").captures(&word)
+    {
+        let size = bcd.get(1).or(bcd.get(2)).map(|size| size.as_str());
+        // Four or eight may count its digits or its bits.
+        let kind = [(None, Kind::Bcd16), (Some("16"), Kind::Bcd16), (Some("32"), Kind::Bcd32)]
+            .into_iter()
+            .find(|(own, _)| *own == size)?
+            .1;
+        return Some(Type { kind, is_sized: size.is_some(), ..Type::default() });
+    }
     let spelled = plain(cell).replace('_', " ").replace("754", "");
     let order = pattern!(r"(?:big|little)[ -]?endian|(?:word|byte) ?swap|swapped|swap|[lm]sw(?: first)?|abcd|cdab|badc|dcba|(?:be|le|sw|sb)$")
         .find(&spelled)

@@ -2,6 +2,7 @@
 
 use super::site_file::{Keeper, Keeping};
 use super::standing::{Readiness, Standing};
+use super::survey::Survey;
 use super::write_flow::Origin;
 use super::{Job, demo};
 use crate::failure::Result;
@@ -9,8 +10,41 @@ use crate::site::Site;
 use crate::text::Text;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
+
+/// A link that is held up for longer than this is shown as it is.
+const LONGEST_LAST_LOOK: Duration = Duration::from_secs(15);
+
+/// On a full link a device's state may be many seconds old, so it is read afresh before the site is left.
+pub enum LastLook {
+    NotBegun,
+    Until(Duration, Survey),
+    Taken,
+}
 
 impl Job {
+    /// Never waits. Says whether the leaving list is up to date.
+    pub fn take_last_look(&mut self) -> bool {
+        let now = self.clock.now();
+        if matches!(self.last_look, LastLook::NotBegun) {
+            let mut believed = self.views();
+            believed.retain(|view| view.trust().is_believed());
+            self.last_look = LastLook::Until(now + LONGEST_LAST_LOOK, Survey::of(believed, |map| map.vital.clone()));
+        }
+        if let LastLook::Until(end, mut survey) = std::mem::replace(&mut self.last_look, LastLook::Taken)
+            && survey.advance(self).is_none()
+            && now < end
+        {
+            self.last_look = LastLook::Until(end, survey);
+        }
+        matches!(self.last_look, LastLook::Taken)
+    }
+
+    /// The site is not left after all, or not yet.
+    pub fn stay(&mut self) {
+        self.last_look = LastLook::NotBegun;
+    }
+
     /// Whether leaving now would cut a write short, or leave an output driven that is about to be put back.
     pub fn is_busy(&self) -> bool {
         let is_flow_busy = match &self.write {

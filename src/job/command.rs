@@ -128,7 +128,7 @@ impl Job {
             }
 
             Command::AddDevice(address, line, device) => self.add_device(address, line, device)?,
-            Command::ReplaceDevice(id, changed) => self.edit_device(id, |device| *device = changed),
+            Command::ReplaceDevice(id, changed) => self.replace_device(id, changed),
             Command::ExtendMap(id, map) => self.edit_device(id, |device| device.map = map),
             Command::RemoveDevice(id) => {
                 self.site.links.iter_mut().for_each(|link| link.devices.retain(|device| device.id != id))
@@ -172,6 +172,16 @@ impl Job {
         }
     }
 
+    fn replace_device(&mut self, id: DeviceId, changed: SiteDevice) {
+        let Some(link) = self.site.links.iter_mut().find(|link| link.devices.iter().any(|device| device.id == id))
+        else {
+            return;
+        };
+        let (new_id, line) = (changed.id, link.line_of(&changed));
+        link.devices.iter_mut().filter(|device| device.id == id).for_each(|device| *device = changed.clone());
+        link.put_on_line(new_id, line);
+    }
+
     fn set_connected(&mut self, id: LinkId, is_connected: bool) {
         if let Some(link) = self.site.link_mut(id) {
             link.disconnected = !is_connected;
@@ -182,7 +192,9 @@ impl Job {
         self.require_free_unit(&address, device.unit, None)?;
         let link = self.ensure_link(address, line);
         if let Some(link) = self.site.link_mut(link) {
+            let id = device.id;
             link.devices.push(device);
+            link.put_on_line(id, line);
         }
         Ok(())
     }
@@ -205,6 +217,9 @@ impl Job {
         if let Some(link) = self.site.link_mut(id) {
             link.move_to(address);
             link.line = line;
+            link.devices
+                .iter_mut()
+                .for_each(|device| device.tuning.line = device.tuning.line.filter(|own| *own != line));
         }
         Ok(())
     }

@@ -1,31 +1,20 @@
 //! Keeping the workers in step with the site: what differs from what they were told is sent.
 
 use super::Job;
+use super::focus::Focus;
 use crate::link::{self, Address, Opener};
 use crate::map::PointId;
 use crate::serial_line::Line;
 use crate::sim::{Plant, SimulatedWire};
 use crate::site::{SiteDevice, SiteLink};
 use crate::sync::Shared;
-use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, Watch, Worker};
+use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, Tuning, Worker};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
 /// Starts a link's worker. Tests give one that runs on the simulated clock.
 pub type Launcher = Box<dyn FnMut(&SiteLink, Opener, &Arc<Hub>) -> Worker>;
-
-/// What of a device is on screen.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Focus {
-    Nothing,
-    Summary,
-    Live,
-    Settings,
-    Tests,
-    /// These, and not even its alarms.
-    Only(Vec<PointId>),
-}
 
 /// A device that is polled without being part of the site, such as one whose map is being imported.
 #[derive(Clone, PartialEq)]
@@ -55,25 +44,6 @@ struct Told {
     trend: Vec<String>,
 }
 
-impl Told {
-    fn watch(&self) -> Watch {
-        let map = &self.config.map;
-        let mut shown = match &self.focus {
-            Focus::Only(points) => return Watch { points: points.clone(), is_foreground: true },
-            Focus::Nothing => Vec::new(),
-            Focus::Summary => map.matching(&map.summary).map(|point| point.id).collect(),
-            Focus::Live => map.panel.iter().flat_map(|card| map.points_of(card)).collect(),
-            Focus::Settings => {
-                map.rules.iter().flat_map(|rule| map.ids(rule.must.keys())).chain(map.stored_points()).collect()
-            }
-            Focus::Tests => map.ids_where(|point| point.spec.test.is_some()),
-        };
-        shown.extend(map.ids(self.trend.iter().map(String::as_str)));
-        let is_foreground = !shown.is_empty();
-        Watch { points: [map.with_context(shown), map.vital.clone()].concat(), is_foreground }
-    }
-}
-
 impl Job {
     pub(super) fn tell_workers(&mut self, interval: Option<Duration>, focus: &dyn Fn(DeviceId) -> Focus) {
         self.start_and_stop_workers();
@@ -83,11 +53,21 @@ impl Job {
                 let told = |config| Told { config, focus: focus(device.id), trend: device.trend.clone() };
                 wanted.extend(self.config_of(device).map(|config| (device.id, told(config))));
             }
-            if let Some(Preview { config, points, .. }) =
+            if let Some(Preview { config, points, line, .. }) =
                 self.preview.as_ref().filter(|own| own.address == link.address)
             {
                 let focus = Focus::Only(points.clone());
-                wanted.insert(Preview::ID, Told { config: config.clone(), focus, trend: Vec::new() });
+                wanted.insert(
+                    Preview::ID,
+                    Told {
+                        config: DeviceConfig {
+                            tuning: Tuning { line: Some(*line), ..config.tuning },
+                            ..config.clone()
+                        },
+                        focus,
+                        trend: Vec::new(),
+                    },
+                );
             }
             if let Some(running) = self.running.get_mut(&link.id) {
                 running.tell_devices(wanted);
@@ -166,7 +146,9 @@ impl Running {
         }
         let gone: Vec<DeviceId> = self.devices.keys().filter(|id| !wanted.contains_key(id)).copied().collect();
         let changed = wanted.iter().filter(|(id, told)| self.devices.get(id) != Some(told));
-        let changed: Vec<_> = changed.map(|(id, told)| (*id, told.config.clone(), told.watch())).collect();
+        let changed: Vec<_> = changed
+            .map(|(id, told)| (*id, told.config.clone(), told.focus.watch(&told.config.map, &told.trend)))
+            .collect();
         let change = move |bus: &mut Bus| {
             gone.into_iter().for_each(|id| bus.remove(id));
             for (id, config, watch) in changed {

@@ -5,9 +5,11 @@
 mod closing;
 mod command;
 mod demo;
+mod focus;
 mod inputs;
 mod links;
 mod outputs;
+mod rates;
 mod series;
 mod site_file;
 mod standing;
@@ -20,7 +22,8 @@ mod write_flow;
 mod writing;
 
 pub use command::{Command, DeviceChange};
-pub use links::{Focus, Launcher, Preview};
+pub use focus::Focus;
+pub use links::{Launcher, Preview};
 pub use standing::{Readiness, Standing};
 pub use survey::{Survey, Visit};
 pub use testing::{TestCommand, test_kind};
@@ -73,6 +76,7 @@ pub struct Job {
     /// Trends that the user has put into the report, as SVG.
     pictures: Vec<String>,
     news: Vec<News>,
+    last_look: closing::LastLook,
 }
 
 impl Job {
@@ -95,6 +99,7 @@ impl Job {
             outputs: outputs::Outputs::default(),
             pictures: Vec::new(),
             news: Vec::new(),
+            last_look: closing::LastLook::NotBegun,
         }
     }
 
@@ -118,7 +123,7 @@ impl Job {
         let mut job = Self::on_real_links(Hub::new(home, || {}));
         let mut link = SiteLink::new(address.clone(), if *address == Address::Demo { Plant::DEMO_LINE } else { line });
         for config in devices {
-            let device = SiteDevice::new(config.unit, &config.map.id, "");
+            let device = SiteDevice { tuning: config.tuning, ..SiteDevice::new(config.unit, &config.map.id, "") };
             job.named.insert(device.id, config);
             link.devices.push(device);
         }
@@ -225,7 +230,7 @@ impl Job {
             Some(status) if status.is_paused(self.clock.now()) => snapshot.paused(),
             Some(_) => snapshot,
         };
-        DeviceView { link: link.id, address: link.address.clone(), device, snapshot }
+        DeviceView { link: link.id, address: link.address.clone(), line: link.line_of(&device), device, snapshot }
     }
 
     fn queue(&self, link: LinkId, task: Task) {

@@ -80,7 +80,7 @@ impl Outputs {
                 continue;
             }
             device.edit_test(key, |result| {
-                (result.verdict, result.serial, result.time) = (None, None, String::new());
+                (result.verdict, result.serial, result.time) = (None, proposal.serial.clone(), String::new());
                 let doubt = if is_verified { String::new() } else { format!(" ({})", Outcome::Unknown.label()) };
                 result.seen = format!("{} → {}{doubt}", change.old_text, change.new_text);
             });

@@ -117,6 +117,8 @@ impl Keeper {
             Keeping::File(own) if files::real_path(&own.path) == files::real_path(path) => {
                 let own = own.clone();
                 self.flush();
+                // The flush has dropped any save that failed. If this site stays open, it must be saved again.
+                self.saved = Site::default();
                 Ok(SiteFile { checksum: Shared::new(checksum_of(path)), ..own })
             }
             _ => SiteFile::claim(&self.hub.home, path),

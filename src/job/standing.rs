@@ -39,16 +39,19 @@ pub struct Standing {
     amiss: Vec<Text>,
     /// What could not be found out.
     open: Vec<Text>,
+    /// Whether its alarms could not be read.
+    is_blind: bool,
 }
 
 impl Standing {
     pub fn unknown(why: Text) -> Self {
-        Self { open: vec![why], ..Self::default() }
+        Self { open: vec![why], is_blind: true, ..Self::default() }
     }
 
-    /// One thing that is known to be wrong settles it, whatever else is unknown.
+    /// Alarms that cannot be read leave it unknown, unless one is seen to be on. Else one thing amiss settles it.
     pub fn readiness(&self) -> Readiness {
         match (self.amiss.is_empty(), self.open.is_empty()) {
+            _ if self.is_blind && self.alarms.is_empty() => Readiness::Unknown,
             (false, _) => Readiness::NotReady,
             (true, false) => Readiness::Unknown,
             (true, true) => Readiness::Ready,
@@ -83,7 +86,8 @@ impl DeviceView {
         let leaving = Notice::applying(&map.before_leaving, &self.snapshot.lookup());
         standing.amiss.extend(leaving.surely.into_iter().cloned());
         let is_all_read = map.vital.iter().all(|id| self.read(&map[*id]).fresh);
-        let gap = if !self.alarm_points().all(|point| self.knows_alarm(point)) {
+        standing.is_blind = !self.alarm_points().all(|point| self.knows_alarm(point));
+        let gap = if standing.is_blind {
             say!("Not all alarms could be read.")
         } else if !is_all_read || !leaving.perhaps.is_empty() || map.vital.is_empty() {
             say!("Its state could not be read. Check it at the device.")

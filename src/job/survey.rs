@@ -24,7 +24,11 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(job: &Job, points: fn(&DeviceMap) -> Vec<PointId>) -> Self {
-        Self { points, views: job.views(), visits: Vec::new(), reading: None, progress: Progress::default() }
+        Self::of(job.views(), points)
+    }
+
+    pub(super) fn of(views: Vec<DeviceView>, points: fn(&DeviceMap) -> Vec<PointId>) -> Self {
+        Self { points, views, visits: Vec::new(), reading: None, progress: Progress::default() }
     }
 
     /// Never waits. Gives the visits once they are all made.

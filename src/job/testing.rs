@@ -1,6 +1,6 @@
 //! The tests of inputs, outputs and analog values: what gives each its verdict, and what follows from it.
 
-use super::links::Focus;
+use super::focus::Focus;
 use super::view::DeviceView;
 use super::write_flow::Origin;
 use super::{Job, News};

@@ -7,7 +7,7 @@ use crate::modbus::{Block, Request, Unit};
 use crate::serial_line::Line;
 use crate::sync::{Pending, Progress};
 use crate::text::Text;
-use crate::worker::scan::{Found, Scan};
+use crate::worker::scan::{Scan, ScanNews};
 use crate::worker::{Bus, RawWrite, Task, Tuning};
 
 pub type Tool<T> = (Command, Pending<T>);
@@ -34,14 +34,18 @@ pub fn open(address: &Address, line: Line) -> Tool<()> {
     tool(address, line, |bus, _| bus.open())
 }
 
-/// Calls `report` for each unit as it is found.
-pub fn scan(address: &Address, scan: Scan, report: impl FnMut(Found) + Send + 'static) -> Tool<()> {
+/// Calls `report` as it goes.
+pub fn scan(address: &Address, scan: Scan, report: impl FnMut(ScanNews) + Send + 'static) -> Tool<()> {
     tool(address, scan.lines[0], move |bus, progress| bus.scan(&scan, progress, report))
 }
 
 impl Addressee {
+    fn own_tuning(&self) -> Tuning {
+        Tuning { line: Some(self.line), ..self.tuning }
+    }
+
     pub fn read(&self, block: Block) -> Tool<Vec<Option<u16>>> {
-        let Self { unit, tuning, .. } = *self;
+        let (unit, tuning) = (self.unit, self.own_tuning());
         tool(&self.address, self.line, move |bus, progress| {
             Ok(bus.read_raw(unit, block, tuning, progress)?.into_iter().map(Some).collect())
         })
@@ -49,18 +53,18 @@ impl Addressee {
 
     /// As `read`, but an address that does not exist is `None`.
     pub fn probe(&self, block: Block) -> Tool<Vec<Option<u16>>> {
-        let Self { unit, tuning, .. } = *self;
+        let (unit, tuning) = (self.unit, self.own_tuning());
         tool(&self.address, self.line, move |bus, progress| bus.probe(unit, block, tuning, progress))
     }
 
     pub fn loop_back(&self) -> Tool<Text> {
-        let Self { unit, tuning, .. } = *self;
+        let (unit, tuning) = (self.unit, self.own_tuning());
         tool(&self.address, self.line, move |bus, _| bus.loop_back(unit, tuning))
     }
 
     /// For a write that the user has agreed to. The job is busy until it is over.
     pub fn write(&self, job: &super::Job, request: Request) -> Tool<Text> {
-        let (Self { unit, tuning, .. }, busy) = (self.clone(), std::sync::Arc::clone(&job.raw_writes));
+        let (unit, tuning, busy) = (self.unit, self.own_tuning(), std::sync::Arc::clone(&job.raw_writes));
         tool(&self.address, self.line, move |bus, _| {
             let _busy = busy;
             bus.write_raw(&RawWrite { unit, request }, tuning)

@@ -6,6 +6,7 @@ use crate::journal::Journal;
 use crate::link::Address;
 use crate::map::plan::Wishes;
 use crate::map::{DeviceMap, Point, Reading, Severity};
+use crate::serial_line::Line;
 use crate::site::{SiteDevice, TestResult, Verdict};
 use crate::worker::{LinkId, Snapshot, Trust};
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 pub struct DeviceView {
     pub link: LinkId,
     pub address: Address,
+    pub line: Line,
     pub device: SiteDevice,
     pub snapshot: Snapshot,
 }

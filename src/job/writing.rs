@@ -128,7 +128,8 @@ impl Job {
     fn follow(&mut self, written: &Proposal, reach: &Reach) {
         for link in &mut self.site.links {
             if let Some(device) = link.devices.iter_mut().find(|device| device.id == written.device) {
-                (device.unit, link.line, link.address) = (reach.unit, reach.line, reach.address.clone());
+                (device.unit, link.address) = (reach.unit, reach.address.clone());
+                link.put_on_line(written.device, reach.line);
             }
         }
         self.hub.wake();

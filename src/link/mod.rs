@@ -1,6 +1,7 @@
 //! One transaction on a byte stream: silence, deadlines and finding the frame. It knows nothing of devices.
 
 mod address;
+mod ascii;
 mod diagnosis;
 mod monitor;
 mod rtu;
@@ -9,7 +10,9 @@ mod socket;
 mod tcp;
 
 pub use address::Address;
+pub use ascii::Translating;
 pub use monitor::{Direction, Frame, Monitor, UnitHealth};
+pub use socket::wire_of as wire_of_socket;
 
 use crate::modbus::{Reply, Request, Unit};
 use crate::serial_line::Line;
@@ -55,13 +58,15 @@ pub struct Patience {
     /// How long after a timeout its reply may still come, and be mistaken for the next.
     pub late_window: Duration,
     pub extra_silence: Duration,
+    /// The line of a device that does not have its link's.
+    pub line: Option<Line>,
 }
 
 impl Patience {
     pub const DEFAULT_TIMEOUT: Duration = millis(500);
 
     pub fn of(timeout: Duration) -> Self {
-        Self { timeout, late_window: timeout, extra_silence: Duration::ZERO }
+        Self { timeout, late_window: timeout, extra_silence: Duration::ZERO, line: None }
     }
 }
 
@@ -92,7 +97,10 @@ struct Exchange<'a> {
 
 pub struct Link {
     address: Address,
+    /// That of the devices which have none of their own.
     line: Line,
+    /// What the wire is set to now.
+    tuned: Line,
     pub clock: Clock,
     pub monitor: Shared<Monitor>,
     opener: Opener,
@@ -113,6 +121,7 @@ impl Link {
         Self {
             address,
             line,
+            tuned: line,
             clock,
             monitor: Shared::default(),
             opener,
@@ -145,18 +154,34 @@ impl Link {
         self.news.take()
     }
 
-    /// Changes the rate in place, since some adapters fail on a second open.
     pub fn set_line(&mut self, line: Line) {
-        if line != self.line && self.wire.as_mut().is_some_and(|wire| wire.set_line(line).is_err()) {
-            self.wire = None;
-        }
         self.generation += u64::from(line != self.line);
         self.line = line;
+        self.tune(line);
+    }
+
+    /// Only a serial port can change its rate for each device.
+    pub fn line_for(&self, patience: Patience) -> Line {
+        patience.line.filter(|_| self.address.is_serial()).unwrap_or(self.line)
+    }
+
+    /// Changes the rate in place, since some adapters fail on a second open.
+    fn tune(&mut self, line: Line) {
+        if line == self.tuned {
+            return;
+        }
+        if self.wire.as_mut().is_some_and(|wire| wire.set_line(line).is_err()) {
+            self.wire = None;
+        }
+        // That the port would not open at one rate says nothing of another.
+        self.down = self.down.take().filter(|_| self.tuned.check().is_ok());
+        self.tuned = line;
     }
 
     pub fn set_address(&mut self, address: &Address) {
         if *address != self.address {
             (self.address, self.wire, self.down) = (address.clone(), None, None);
+            self.tcp = tcp::Master::default();
             self.generation += 1;
         }
     }
@@ -172,9 +197,13 @@ impl Link {
         if let Some((why, _)) = self.down.as_ref().filter(|(_, retry)| self.clock.now() < *retry) {
             return Err(why.clone());
         }
-        let opened = self.line.check().and_then(|line| (self.opener)(&self.address, line));
+        let opened = self.tuned.check().and_then(|line| (self.opener)(&self.address, line));
         self.down = opened.as_ref().err().map(|why| (why.clone(), self.clock.now() + REOPEN_EVERY));
-        self.news = self.wire.insert(opened?).news();
+        let wire = if self.address.is_modbus_tcp() { opened? } else { Box::new(Translating::new(opened?, self.tuned)) };
+        self.news = self.wire.insert(wire).news();
+        if self.address.endpoint().is_some() {
+            self.clock.sleep(millis(self.line.connect_pause_ms.into()));
+        }
         self.generation += u64::from(self.address.is_serial());
         self.rtu.restart(self.clock.now());
         self.tcp.restart();
@@ -186,11 +215,36 @@ impl Link {
         self.rtu.resting_until(unit)
     }
 
-    /// Sends a request once. It is never repeated here: only the caller knows whether that is safe.
+    /// Listens for replies that are still to come, before a change of rate would turn them into noise.
+    pub fn linger(&mut self, time: Duration) {
+        let (request, patience) = (&Request::Identify, Patience { extra_silence: time, ..Patience::of(time) });
+        let Some(wire) = self.wire.as_deref_mut().filter(|_| !self.address.is_modbus_tcp()) else { return };
+        let mut exchange = Exchange {
+            wire,
+            clock: &self.clock,
+            monitor: &self.monitor,
+            line: self.tuned,
+            unit: Unit(0),
+            request,
+            patience,
+        };
+        if let Err(error) = self.rtu.get_ready(&mut exchange) {
+            self.broke(&error);
+        }
+    }
+
+    /// Sends a request once. A write is never repeated here: only the caller knows whether that is safe.
     pub fn transact(&mut self, unit: Unit, request: &Request, patience: Patience) -> Result<Reply, Fault> {
+        let (is_write, is_tcp) = (request.written().is_some(), self.address.is_modbus_tcp());
+        self.tune(self.line_for(patience));
+        if is_tcp && self.tcp.needs_new_connection(is_write) {
+            self.wire = None;
+        }
         let mut result = self.exchange(unit, request, patience);
         // A connection that had closed while idle shows before anything is sent.
-        if matches!(result, Err(Fault::Down(_))) && self.down.is_none() {
+        let was_closed_before = matches!(result, Err(Fault::Down(_))) && self.down.is_none();
+        let has_hung_up_on_a_read = matches!(result, Err(Fault::Lost(_))) && is_tcp && self.tcp.is_used() && !is_write;
+        if was_closed_before || has_hung_up_on_a_read {
             result = self.exchange(unit, request, patience);
         }
         match &result {
@@ -212,8 +266,9 @@ impl Link {
         self.open().map_err(Fault::Down)?;
         let Some(wire) = self.wire.as_deref_mut() else { return Err(Fault::Silent) };
         let mut exchange =
-            Exchange { wire, clock: &self.clock, monitor: &self.monitor, line: self.line, unit, request, patience };
+            Exchange { wire, clock: &self.clock, monitor: &self.monitor, line: self.tuned, unit, request, patience };
         let is_tcp = self.address.is_modbus_tcp();
+        self.monitor.lock().is_ascii = self.tuned.ascii && !is_tcp;
         let ready = if is_tcp { self.tcp.get_ready(&mut exchange) } else { self.rtu.get_ready(&mut exchange) };
         if let Err(error) = ready {
             return Err(Fault::Down(self.broke(&error)));
@@ -224,6 +279,7 @@ impl Link {
 
     fn broke(&mut self, error: &io::Error) -> Text {
         self.wire = None;
+        self.tcp.note_closed();
         let link = &self.address;
         match error.kind() {
             io::ErrorKind::InvalidData => {
@@ -248,7 +304,7 @@ impl Link {
 
     /// What to tell the user about a fault.
     pub fn explain(&self, unit: Unit, fault: &Fault) -> Text {
-        let (link, line) = (&self.address, self.line);
+        let (link, line) = (&self.address, self.tuned);
         let symptom = match fault {
             Fault::Down(why) | Fault::Lost(why) => return why.clone(),
             Fault::Garbled => {

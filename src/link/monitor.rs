@@ -1,6 +1,6 @@
 //! What has passed on a link: its last frames, and the health of each unit.
 
-use crate::modbus::{Reply, Request, Unit};
+use crate::modbus::{Reply, Request, Unit, ascii, rtu};
 use crate::time::{Seconds, wall_clock};
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
@@ -88,6 +88,8 @@ pub struct Monitor {
     pub other_master: Sighting,
     pub answers: u64,
     pub errors: u64,
+    /// Frames are handed over as RTU, and are shown as they were on the wire.
+    pub(super) is_ascii: bool,
 }
 
 impl Monitor {
@@ -95,7 +97,8 @@ impl Monitor {
         if self.frames.len() == FRAMES_KEPT {
             self.frames.pop_front();
         }
-        let bytes = bytes[..bytes.len().min(300)].to_vec();
+        let is_translated = self.is_ascii && rtu::whole_frame(bytes).is_some();
+        let bytes = if is_translated { ascii::from_rtu(bytes) } else { bytes[..bytes.len().min(300)].to_vec() };
         self.frames.push_back_mut(Frame {
             time: wall_clock(),
             direction,

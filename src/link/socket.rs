@@ -4,6 +4,7 @@ use super::Wire;
 use super::address::Endpoint;
 use crate::text::Text;
 use crate::time::{Clock, millis};
+use mio::{Events, Interest, Poll, Token};
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::time::Duration;
@@ -35,23 +36,40 @@ pub fn connect(endpoint: &Endpoint) -> Result<Box<dyn Wire>, Text> {
     })
 }
 
-fn wire_of(stream: TcpStream) -> io::Result<Box<dyn Wire>> {
+pub fn wire_of(stream: TcpStream) -> io::Result<Box<dyn Wire>> {
     stream.set_nodelay(true)?;
-    stream.set_write_timeout(Some(CONNECT_TIMEOUT))?;
-    Ok(Box::new(stream))
+    stream.set_nonblocking(true)?;
+    let (mut stream, poll) = (mio::net::TcpStream::from_std(stream), Poll::new()?);
+    poll.registry().register(&mut stream, Token(0), Interest::READABLE)?;
+    Ok(Box::new(Socket { stream, poll, events: Events::with_capacity(1) }))
 }
 
-impl Wire for TcpStream {
+/// It waits for readiness, since Windows leaves a socket in no known state once a read has timed out.
+struct Socket {
+    stream: mio::net::TcpStream,
+    poll: Poll,
+    events: Events,
+}
+
+impl Wire for Socket {
+    /// A frame always fits the system's buffer, unless the peer has long stopped reading. That is then an error.
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.set_nonblocking(false)?;
-        self.write_all(bytes)
+        self.stream.write_all(bytes)
     }
 
     fn receive(&mut self, into: &mut Vec<u8>, deadline: Duration) -> io::Result<()> {
-        let wait = deadline.saturating_sub(Clock::Real.now());
-        self.set_nonblocking(wait.is_zero())?;
-        self.set_read_timeout(Some(wait.max(millis(1))))?;
-        read_some(self, into)
+        let known = into.len();
+        loop {
+            read_some(&mut self.stream, into)?;
+            let wait = deadline.saturating_sub(Clock::Real.now());
+            if into.len() > known || wait.is_zero() {
+                return Ok(());
+            }
+            match self.poll.poll(&mut self.events, Some(wait)) {
+                Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
+                _ => {}
+            }
+        }
     }
 }
 

@@ -1,62 +1,153 @@
-//! A Modbus TCP transaction. Replies are matched by transaction id, so a stale one is simply skipped.
+//! A Modbus TCP transaction, and what is learned of the peer: how long it takes to give up, and when it hangs up.
 
 use super::monitor::Hearing;
 use super::{Direction, Exchange, Fault};
 use crate::modbus::Reply;
 use crate::modbus::tcp::Frame;
+use crate::time::millis;
+use std::collections::VecDeque;
 use std::io;
+use std::time::Duration;
+
+/// The first request that goes unanswered is given this long, to learn whether a gateway is still working on it.
+const FIRST_WAIT: Duration = millis(3000);
+const LONGEST_WAIT: Duration = millis(15_000);
+const OVERDUE_KEPT: usize = 64;
+
+/// What the peer does about a request that no device answers.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum GivingUp {
+    #[default]
+    NotSeen,
+    Silently,
+    /// A gateway queues what comes meanwhile, so nothing is sent before its word.
+    After(Duration),
+}
 
 #[derive(Default)]
 pub struct Master {
     transaction: u16,
-    /// Transactions that timed out, so that their replies count as late rather than as repeats.
-    overdue: Option<u16>,
+    /// The transactions of this connection that timed out, and when each was sent.
+    overdue: VecDeque<(u16, Duration)>,
     stream: Vec<u8>,
+    quiet_since: Duration,
+    giving_up: GivingUp,
+    /// Whether its replies all carry transaction id 0.
+    has_no_ids: bool,
+    /// On this connection.
+    replies: u32,
+    /// How many connections in a row it has closed after one reply.
+    hang_ups: u8,
 }
 
 impl Master {
     pub fn restart(&mut self) {
         self.stream.clear();
+        self.overdue.clear();
+        self.replies = 0;
+    }
+
+    pub fn note_closed(&mut self) {
+        self.hang_ups = if self.replies == 1 { self.hang_ups.saturating_add(1) } else { 0 };
+    }
+
+    /// Whether this connection has carried a reply, so that its end may be no more than the peer's habit.
+    pub fn is_used(&self) -> bool {
+        self.replies > 0
+    }
+
+    pub fn needs_new_connection(&self, is_write: bool) -> bool {
+        // A write cannot be sent again, so it takes no chance on a peer that may be about to hang up.
+        let may_hang_up = self.replies == 1 && (is_write || self.hang_ups >= 2);
+        let could_be_mistaken = self.has_no_ids && !self.overdue.is_empty();
+        may_hang_up || could_be_mistaken
     }
 
     /// Finds out before sending whether the peer has hung up, so that a write is never lost to an idle timeout.
     pub fn get_ready(&mut self, exchange: &mut Exchange) -> io::Result<()> {
-        exchange.wire.receive(&mut self.stream, exchange.clock.now())
+        exchange.clock.sleep_until(self.quiet_since + exchange.patience.extra_silence);
+        exchange.wire.receive(&mut self.stream, exchange.clock.now())?;
+        while let Some(frame) = self.take_frame()? {
+            self.drop_unasked(&frame, exchange);
+        }
+        Ok(())
+    }
+
+    fn take_frame(&mut self) -> io::Result<Option<Frame>> {
+        Frame::take(&mut self.stream).map_err(|_| io::ErrorKind::InvalidData.into())
+    }
+
+    fn wait_for(&self, timeout: Duration) -> Duration {
+        timeout.max(match self.giving_up {
+            GivingUp::NotSeen => FIRST_WAIT,
+            GivingUp::Silently => Duration::ZERO,
+            GivingUp::After(wait) => (wait + wait / 4).min(LONGEST_WAIT),
+        })
+    }
+
+    fn drop_unasked(&mut self, frame: &Frame, exchange: &Exchange) {
+        let now = exchange.clock.now();
+        let is_from_gateway = matches!(frame.pdu[..], [function, 0x0A | 0x0B] if function >= 0x80);
+        let overdue = self.overdue.iter().position(|(transaction, _)| *transaction == frame.transaction);
+        let sent = overdue.and_then(|position| self.overdue.remove(position)).map(|(_, sent)| sent);
+        if let Some(sent) = sent {
+            self.giving_up = GivingUp::After(now - sent);
+        }
+        let direction = if sent.is_some() && !is_from_gateway { Direction::Late } else { Direction::Unasked };
+        exchange.monitor.lock().unasked(direction, Some(frame.unit), &frame.encode(), now);
     }
 
     pub fn ask(&mut self, exchange: &mut Exchange) -> io::Result<Result<Reply, Fault>> {
         let Exchange { unit, request, .. } = *exchange;
-        self.transaction = self.transaction.wrapping_add(1);
+        self.transaction = self.transaction.wrapping_add(1).max(1);
         let sent = Frame { transaction: self.transaction, unit, pdu: request.encode() }.encode();
         exchange.wire.send(&sent)?;
         let started = exchange.clock.now();
         exchange.monitor.lock().sent(unit, request, &sent);
-        let deadline = started + exchange.patience.timeout;
         loop {
-            while let Some(frame) = Frame::take(&mut self.stream).map_err(|_| io::ErrorKind::InvalidData)? {
-                let (now, bytes, mut monitor) = (exchange.clock.now(), frame.encode(), exchange.monitor.lock());
-                if frame.transaction != self.transaction {
-                    let direction =
-                        if self.overdue == Some(frame.transaction) { Direction::Late } else { Direction::Unasked };
-                    monitor.unasked(direction, Some(frame.unit), &bytes, now);
-                    continue;
+            while let Some(frame) = self.take_frame()? {
+                self.has_no_ids |= frame.transaction == 0;
+                // With no id to go by, a reply is ours only if no other can be on its way.
+                if frame.transaction == self.transaction || (frame.transaction == 0 && self.overdue.is_empty()) {
+                    return Ok(self.take_reply(&frame, exchange, started));
                 }
-                // Devices that are reached directly often answer as unit 0 or 255, whatever they were asked as.
-                let is_from_unit = frame.unit == unit || [frame.unit.0, unit.0].iter().any(|id| matches!(id, 0 | 255));
-                let Some(reply) = request.decode_reply(&frame.pdu).filter(|_| is_from_unit) else {
-                    monitor.unasked(Direction::Garbled, Some(unit), &bytes, now);
-                    monitor.missed(unit, Hearing::Garbled);
-                    return Ok(Err(Fault::Garbled));
-                };
-                monitor.answered(unit, request, &reply, &bytes, now - started, now - started);
-                return Ok(Ok(reply));
+                self.drop_unasked(&frame, exchange);
             }
+            let deadline = started + self.wait_for(exchange.patience.timeout);
             if exchange.clock.now() >= deadline {
-                self.overdue = Some(self.transaction);
+                self.note_silence(started);
                 exchange.monitor.lock().missed(unit, Hearing::Silent);
                 return Ok(Err(Fault::Silent));
             }
             exchange.wire.receive(&mut self.stream, deadline)?;
         }
+    }
+
+    fn note_silence(&mut self, sent: Duration) {
+        if self.giving_up == GivingUp::NotSeen {
+            self.giving_up = GivingUp::Silently;
+        }
+        if self.overdue.len() == OVERDUE_KEPT {
+            self.overdue.pop_front();
+        }
+        self.overdue.push_back((self.transaction, sent));
+    }
+
+    fn take_reply(&mut self, frame: &Frame, exchange: &Exchange, started: Duration) -> Result<Reply, Fault> {
+        let (Exchange { unit, request, .. }, now, bytes) = (exchange, exchange.clock.now(), frame.encode());
+        let mut monitor = exchange.monitor.lock();
+        (self.replies, self.quiet_since) = (self.replies.saturating_add(1), now);
+        // Devices that are reached directly often answer as unit 0 or 255, whatever they were asked as.
+        let is_from_unit = frame.unit == *unit || [frame.unit.0, unit.0].iter().any(|id| matches!(id, 0 | 255));
+        let Some(reply) = request.decode_reply(&frame.pdu).filter(|_| is_from_unit) else {
+            monitor.unasked(Direction::Garbled, Some(*unit), &bytes, now);
+            monitor.missed(*unit, Hearing::Garbled);
+            return Err(Fault::Garbled);
+        };
+        if reply == Reply::Refused(crate::modbus::Exception::TARGET_SILENT) {
+            self.giving_up = GivingUp::After(now - started);
+        }
+        monitor.answered(*unit, request, &reply, &bytes, now - started, now - started);
+        Ok(reply)
     }
 }

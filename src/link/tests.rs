@@ -126,3 +126,20 @@ fn links_and_units_are_read_as_people_write_them() {
         [true, false, true, false, false]
     );
 }
+
+#[test]
+fn ascii_is_spoken_as_the_specification_spells_it_and_a_wrong_sum_is_garbled() {
+    let ascii = Line { ascii: true, framing: "7E1".parse().unwrap(), ..Line::at(9600) };
+    for (reply, outcome) in
+        [(":110302022BBD\r\n", Ok(Reply::Values(vec![555]))), (":110302022BBE\r\n", Err(Fault::Garbled))]
+    {
+        let mut link = link("COM3", move |_, sent| {
+            assert_eq!(sent, b":1103006B000180\r\n");
+            Ok([sent, reply.as_bytes()].concat().chunks(4).map(<[u8]>::to_vec).collect())
+        });
+        link.set_line(ascii);
+        assert_eq!(read(&mut link, 17, 107), outcome);
+        assert_eq!(link.monitor.lock().frames[0].bytes, b":1103006B000180\r\n");
+    }
+    assert!(Line { ascii: false, ..ascii }.check().is_err());
+}

@@ -12,6 +12,9 @@ pub enum Kind {
     U16,
     I16,
     SignMagnitude,
+    /// A decimal digit in each four bits.
+    Bcd16,
+    Bcd32,
     U32,
     I32,
     U64,
@@ -26,8 +29,8 @@ pub enum Kind {
 impl Kind {
     pub fn registers(self) -> u16 {
         match self {
-            Self::U16 | Self::I16 | Self::SignMagnitude | Self::Flag => 1,
-            Self::U32 | Self::I32 | Self::F32 => 2,
+            Self::U16 | Self::I16 | Self::SignMagnitude | Self::Bcd16 | Self::Flag => 1,
+            Self::U32 | Self::I32 | Self::F32 | Self::Bcd32 => 2,
             Self::U64 | Self::I64 | Self::F64 | Self::Ip4 => 4,
             Self::Text(registers) => registers,
         }
@@ -42,6 +45,7 @@ impl Kind {
         let all = i128::from(ones(width));
         match self {
             Self::SignMagnitude => (-(all / 2), all / 2),
+            Self::Bcd16 | Self::Bcd32 => (0, (1 << (width % 4)) * 10_i128.pow(width / 4) - 1),
             kind if kind.is_twos_complement() => (-(all / 2) - 1, all / 2),
             _ => (0, all),
         }
@@ -128,6 +132,10 @@ impl Point {
         (ones(width) << shift) as u16
     }
 
+    pub fn mask_on_wire(&self) -> u16 {
+        if self.plain_scaling().order.swaps_bytes() { self.mask().swap_bytes() } else { self.mask() }
+    }
+
     fn raw_limits(&self) -> (i128, i128) {
         self.kind.limits(self.field().1)
     }
@@ -150,6 +158,10 @@ impl Point {
             Kind::Text(_) => return Ok(Value::Text(decode_text(words, scaling.order))),
             Kind::Ip4 => return Ok(Value::Text(words.iter().map(u16::to_string).collect::<Vec<_>>().join("."))),
             Kind::Flag if raw <= 1 => return Ok(Value::Flag(raw == 1)),
+            // Its hex digits are its decimal ones.
+            Kind::Bcd16 | Kind::Bcd32 => {
+                Value::Number(format!("{raw:x}").parse::<u64>().map_err(|_| Quality::OutOfRange)?.into())
+            }
             Kind::F32 => Value::from_float(f32::from_bits(raw as u32)),
             Kind::F64 => Value::from_float(f64::from_bits(raw)),
             Kind::SignMagnitude if raw & sign != 0 => Value::Number((-i128::from(raw & !sign)).into()),
@@ -216,7 +228,13 @@ impl Point {
             ));
         }
         let raw = raw.normalize().mantissa();
-        Ok(if self.kind == Kind::SignMagnitude && raw < 0 { (high + 1 - raw) as u64 } else { raw as u64 })
+        Ok(match self.kind {
+            Kind::SignMagnitude if raw < 0 => (high + 1 - raw) as u64,
+            Kind::Bcd16 | Kind::Bcd32 => {
+                raw.to_string().bytes().fold(0, |bcd, digit| bcd << 4 | u64::from(digit - b'0'))
+            }
+            _ => raw as u64,
+        })
     }
 }
 

@@ -15,6 +15,7 @@ impl Point {
         if let (Role::Command, "on" | "1" | "true") = (self.role, word.as_str()) {
             return Ok(match &self.command_values()[..] {
                 [only] => only.clone(),
+                _ if self.kind == Kind::Flag => Value::Flag(true),
                 _ => Value::Number(Decimal::ONE),
             });
         }
@@ -104,8 +105,8 @@ impl Point {
     pub fn allowed_text(&self, scaling: &Scaling) -> String {
         let spec = &self.spec;
         match self.kind {
-            Kind::Flag if self.role == Role::Command || spec.only_on => return "on".into(),
-            Kind::Flag => return "on, off".into(),
+            _ if spec.only_on => return "on".into(),
+            Kind::Flag if self.role != Role::Command || self.command_values().len() > 1 => return "on, off".into(),
             _ if self.role == Role::Command && self.command_values().len() == 1 => return "on".into(),
             Kind::Ip4 => return tr!("four numbers from 0 to 255, such as 192.168.0.50").into(),
             Kind::Text(registers) => return tr!("up to {count} Latin characters", count = 2 * registers),

@@ -126,6 +126,7 @@ impl<'a> Reading<'a> {
             (Some(value), _) => self.point.show(value, &self.scaling),
             (None, Quality::NoSensor) => (tr!("No sensor").into(), None),
             (None, Quality::SensorFailed) => (tr!("Sensor failed").into(), None),
+            (None, Quality::OutOfRange) => (tr!("No valid number").into(), None),
             (None, _) => ("—".into(), None),
         }
     }

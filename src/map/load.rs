@@ -76,9 +76,12 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
         .id
         .take()
         .ok_or_else(|| Mistake::at("format", say!("The map has no id. Add one, such as `id: \"my-meter\",`.")))?;
-    let mut specs = Vec::new();
+    let (mut specs, mut wholes) = (Vec::new(), Vec::new());
     for group in &source.groups {
+        let first = specs.len();
         expand(group, &mut specs, &mut source.rules)?;
+        let instances = specs[first..].chunks(group.points.len().max(1)).filter(|_| group.whole);
+        wholes.extend(instances.map(|instance| instance.iter().map(|(_, spec)| spec.key.clone()).collect::<Vec<_>>()));
     }
     for amendment in std::mem::take(&mut source.amend) {
         let (_, spec) = specs
@@ -109,6 +112,7 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
         summary: source.summary,
         panel: source.panel,
         vital: Vec::new(),
+        dependents: Vec::new(),
         by_key: HashMap::new(),
     };
     let mut group_by_title = HashMap::new();
@@ -133,8 +137,10 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
     }
     map.readable = runs(readable);
     validate::check(&map)?;
+    wholes.iter().try_for_each(|keys| join_whole(&mut map, keys))?;
     super::obey::settle_fields(&mut map);
     map.vital = map.vital_points();
+    map.dependents = map.ids_where(|point| map.companions(point).next().is_some());
     if map.panel.is_empty() {
         map.panel = map.generic_panel();
     }
@@ -158,6 +164,8 @@ fn expand(group: &GroupSource, specs: &mut Vec<(Text, PointSpec)>, rules: &mut V
     if specs.len().max(rules.len()) + names.len() * group.points.len().max(group.rules.len()) > MAX_POINTS {
         return Err(Mistake::at(&group.title.english, say!("A map has at most {limit} points.", limit = MAX_POINTS)));
     }
+    let has_long_values =
+        group.points.iter().any(|spec| spec.kind.or(group.each.kind).is_some_and(|kind| kind.registers() > 1));
     for (index, name) in (0_u32..).zip(names) {
         let fill = |text: &mut String| {
             if let Some(name) = name.as_ref().filter(|_| text.contains('{')) {
@@ -167,7 +175,7 @@ fn expand(group: &GroupSource, specs: &mut Vec<(Text, PointSpec)>, rules: &mut V
         let mut title = group.title.clone();
         title.versions_mut().for_each(fill);
         for spec in &group.points {
-            let mut spec = spec.clone().over(&group.each);
+            let mut spec = super::obey::inherit(spec, &group.each, has_long_values);
             spec.names_mut().for_each(fill);
             spec.texts_mut().flat_map(Text::versions_mut).for_each(fill);
             let shift = |bit: u8| bit.saturating_add(u8::try_from(index).unwrap_or(u8::MAX).saturating_mul(bit_stride));
@@ -213,6 +221,28 @@ fn remove_lacking(source: &mut Source, specs: &mut Vec<(Text, PointSpec)>) -> Re
         card.show.retain_mut(|widget| widget.prune(&is_gone));
         !card.show.is_empty()
     });
+    Ok(())
+}
+
+fn join_whole(map: &mut DeviceMap, keys: &[String]) -> Result<(), Mistake> {
+    let members: Vec<&Point> = keys.iter().filter_map(|key| map.point(key)).collect();
+    let Some(first) = members.first() else { return Ok(()) };
+    let whole = match runs(members.iter().map(|point| point.block).collect())[..] {
+        [whole] if whole.table.is_writable() && members.iter().all(|point| point.role != Role::Command) => whole,
+        _ => {
+            let cause = say!(
+                "A group that is written whole holds no command, and its points fill one run of coils or holding registers."
+            );
+            return Err(Mistake::at(&first.key, cause));
+        }
+    };
+    if whole.count() > map.link.max_write.into() || map.write_request(whole, vec![0; whole.count()]).is_none() {
+        return Err(Mistake::at(
+            &first.key,
+            say!("No one request can write this group whole. Check `functions` and `max_write`."),
+        ));
+    }
+    map.points.iter_mut().filter(|point| point.block.overlaps(whole)).for_each(|point| point.whole = Some(whole));
     Ok(())
 }
 
@@ -262,6 +292,7 @@ fn add_point(map: &mut DeviceMap, group: usize, spec: PointSpec, is_enable: bool
         role,
         kind,
         is_enable,
+        whole: None,
         spec,
     };
     if let Some(factory) = &point.spec.factory {

@@ -52,6 +52,8 @@ pub struct DeviceMap {
     pub panel: Vec<panel::Card>,
     /// The points that say what state the device is in. They are polled even when it is not on screen.
     pub vital: Vec<PointId>,
+    /// The points that have companions.
+    pub dependents: Vec<PointId>,
     by_key: HashMap<String, PointId>,
 }
 
@@ -68,6 +70,13 @@ pub struct Identity(pub Vec<(IdentityField, String)>);
 impl Identity {
     pub fn get(&self, wanted: IdentityField) -> Option<&str> {
         self.0.iter().find(|(field, _)| *field == wanted).map(|(_, text)| text.as_str())
+    }
+
+    /// From a reply to function 43.
+    pub fn described(data: &[u8]) -> Self {
+        let fields = [IdentityField::Maker, IdentityField::Model, IdentityField::Firmware];
+        let objects = crate::modbus::described_objects(data).into_iter();
+        Self(objects.filter_map(|(number, text)| Some((*fields.get(usize::from(number))?, text))).collect())
     }
 
     /// The device's own serial number, or else its communication module's.

@@ -1,10 +1,33 @@
 //! Fields that a map may combine freely. Each is obeyed, or else its point is doubtful: a map that loaded once always does.
 
 use super::panel::{Widget, nth};
+use super::point::PointSpec;
 use super::{ByteOrder, Condition, DeviceMap, Kind, Notice, Point, PointId, Role};
-use crate::modbus::{Block, Place};
+use crate::modbus::{Block, Place, Table};
 use crate::text::Text;
 use std::collections::HashMap;
+
+/// A point with the fields of its group's `each`, less those that were plainly meant for the group's other points.
+pub fn inherit(own: &PointSpec, each: &PointSpec, group_has_long_values: bool) -> PointSpec {
+    let mut spec = own.clone().over(each);
+    let is_lone_command = spec.role == Some(Role::Command) && each.role != Some(Role::Command);
+    let is_flag = spec.bit.is_some() || spec.kind == Some(Kind::Flag) || spec.table.is_some_and(Table::holds_bits);
+    if is_lone_command {
+        (spec.kind, spec.range, spec.raw_range) = (own.kind, own.range, own.raw_range);
+        (spec.choices, spec.allowed, spec.cases) = (own.choices.clone(), own.allowed.clone(), own.cases.clone());
+    }
+    if spec.bit.is_some() {
+        spec.kind = own.kind;
+    }
+    if is_lone_command || is_flag {
+        (spec.scale, spec.offset) = (own.scale, own.offset);
+    }
+    let is_one_register = spec.kind.is_none_or(|kind| kind.registers() == 1 && !matches!(kind, Kind::Text(_)));
+    if spec.kind == Some(Kind::Ip4) || (is_one_register && group_has_long_values) {
+        spec.order = own.order;
+    }
+    spec
+}
 
 pub fn settle_fields(map: &mut DeviceMap) {
     let mut owners: HashMap<Place, Vec<PointId>> = HashMap::new();
@@ -40,7 +63,13 @@ fn give_command_its_type(map: &mut DeviceMap, index: usize, owners: &HashMap<Pla
     };
     let block = Block::new(point.block.table, point.block.start.into(), kind.registers().into()).filter(has_room);
     let block = block.ok_or_else(|| say!("Its type needs more registers than it can write."))?;
-    (map.points[index].kind, map.points[index].block) = (kind, block);
+    let point = &mut map.points[index];
+    (point.kind, point.block) = (kind, block);
+    if !has_codes {
+        // All that it sends is a 1 in its registers.
+        (point.spec.scale, point.spec.offset) = (None, None);
+        point.spec.cases.clear();
+    }
     Ok(())
 }
 

@@ -159,11 +159,14 @@ impl Widget {
 
 impl DeviceMap {
     pub fn points_of(&self, card: &Card) -> Vec<PointId> {
-        let shown = |widget: &Widget| match widget {
+        card.show.iter().flat_map(|widget| self.points_in(widget)).collect()
+    }
+
+    pub fn points_in(&self, widget: &Widget) -> Vec<PointId> {
+        match widget {
             Widget::Clock => self.ids_where(|point| point.spec.clock.is_some()),
             other => self.matching(&other.patterns()).map(|point| point.id).collect(),
-        };
-        card.show.iter().flat_map(shown).collect()
+        }
     }
 
     /// A panel for a map that brings none: its alarms, then each group's live points in cards of a readable length.

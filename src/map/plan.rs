@@ -106,9 +106,11 @@ impl DeviceMap {
     /// The points that must be read before these wishes can be planned.
     pub fn needed_for(&self, wishes: &Wishes) -> Vec<PointId> {
         let rules = self.rules.iter().filter(|rule| self.ids(rule.must.keys()).any(|id| wishes.contains_key(&id)));
-        let commands = wishes.keys().map(|id| &self[*id]).filter(|point| point.role == Role::Command);
-        let beside_commands = commands.flat_map(|command| self.ids_where(|other| other.block.overlaps(command.block)));
-        wishes.keys().copied().chain(rules.flat_map(|rule| self.ids(rule.must.keys()))).chain(beside_commands).collect()
+        let with_others =
+            wishes.keys().map(|id| &self[*id]).filter(|point| point.role == Role::Command || point.whole.is_some());
+        let written: BTreeSet<Block> = with_others.map(Point::written_block).collect();
+        let neighbours = written.into_iter().flat_map(|block| self.ids_where(|other| other.block.overlaps(block)));
+        wishes.keys().copied().chain(rules.flat_map(|rule| self.ids(rule.must.keys()))).chain(neighbours).collect()
     }
 
     /// The points that say whether this is a bad moment for these wishes. One that cannot be read makes a question.
@@ -254,12 +256,13 @@ impl DeviceMap {
         let mut by_block: BTreeMap<(Block, Option<PointId>), Vec<Change>> = BTreeMap::new();
         for change in changes {
             let command = Some(change.point).filter(|id| self[*id].role == Role::Command);
-            by_block.entry((self[change.point].block, command)).or_default().push(change);
+            by_block.entry((self[change.point].written_block(), command)).or_default().push(change);
         }
         let mut steps: Vec<Step> = Vec::new();
         for ((block, command), changes) in by_block {
-            let follows_change =
-                changes.iter().any(|change| self.scalers(&self[change.point]).any(|id| changed.contains(&id)));
+            let follows_change = changes.iter().any(|change| {
+                self.scalers(&self[change.point]).any(|id| changed.contains(&id) && self[id].whole != Some(block))
+            });
             let mut words = self.words_at_rest(block, after);
             if let Some(command) = command.map(|id| &self[id]) {
                 let scaling = command.scaling(after.order, &self.numbers(after));
@@ -278,6 +281,19 @@ impl DeviceMap {
         Ok(steps)
     }
 
+    /// For each of a step's registers, the bits that its changes own.
+    pub fn bits_changed_by(&self, step: &Step) -> Vec<u16> {
+        let mut bits = vec![0; step.block.count()];
+        for point in step.changes.iter().map(|change| &self[change.point]) {
+            let own = point.mask_on_wire();
+            bits.iter_mut()
+                .skip((point.block.start - step.block.start).into())
+                .take(point.block.count())
+                .for_each(|bits| *bits |= own);
+        }
+        bits
+    }
+
     /// A block's registers as they can be written back: a command's bit that still reads as set would give it again.
     pub fn words_at_rest(&self, block: Block, image: &Image) -> Vec<u16> {
         let mut words = image.words(block).unwrap_or_else(|| vec![0; block.count()]);
@@ -293,8 +309,10 @@ impl DeviceMap {
         let any =
             |step: &Step, test: &dyn Fn(&Point) -> bool| step.changes.iter().any(|change| test(&self[change.point]));
         let both = |test: &dyn Fn(&Point) -> bool| any(step, test) && any(next, test);
-        let apart =
-            |step: &Step| step.follows_change || any(step, &|point| point.spec.alone || point.role == Role::Command);
+        let apart = |step: &Step| {
+            step.follows_change
+                || any(step, &|point| point.spec.alone || point.role == Role::Command || point.whole.is_some())
+        };
         step.block.is_followed_by(next.block)
             && !apart(step)
             && !apart(next)
@@ -369,6 +387,10 @@ fn unchecked(warning: &Text) -> Text {
 }
 
 impl Point {
+    fn written_block(&self) -> Block {
+        self.whole.unwrap_or(self.block)
+    }
+
     pub fn require_writable(&self) -> Result<(), Text> {
         match &self.spec.doubt {
             _ if self.role == Role::Reading => Err(say!("It is a reading, and cannot be written.")),

@@ -229,6 +229,7 @@ point_spec! {
     clock: Option<ClockPart>,
     alarm: Option<Severity>,
     announce: bool,
+seldom: bool,
     item: Option<String>,
     user_unit: bool,
     test: Option<TestKind>,
@@ -278,6 +279,8 @@ pub struct Point {
     pub kind: Kind,
     /// Whether it is another point's enable bit, and so has no row of its own.
     pub is_enable: bool,
+    /// The registers of its group, where the device takes them only in one request.
+    pub whole: Option<Block>,
     pub spec: PointSpec,
 }
 
@@ -392,8 +395,8 @@ impl Point {
     pub fn command_values(&self) -> Vec<Value> {
         let spec = &self.spec;
         if self.kind == Kind::Flag {
-            let only_off = spec.choices.keys().eq([&0]);
-            return vec![Value::Flag(!only_off)];
+            let listed: Vec<Value> = spec.choices.keys().map(|code| Value::Flag(*code != 0)).collect();
+            return if listed.is_empty() { vec![Value::Flag(true)] } else { listed };
         }
         let mut codes: Vec<Decimal> = spec.choices.keys().map(|code| Decimal::from(*code)).collect();
         codes.extend(spec.allowed.iter().map(|allowed| allowed.0));

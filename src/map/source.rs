@@ -61,6 +61,7 @@ impl Source {
 pub struct LinkSpec {
     pub baud: u32,
     pub framing: crate::serial_line::Framing,
+    pub ascii: bool,
     pub functions: Vec<u8>,
     pub max_read: u16,
     pub max_write: u16,
@@ -71,7 +72,7 @@ pub struct LinkSpec {
 
 impl LinkSpec {
     pub fn line(&self) -> crate::serial_line::Line {
-        crate::serial_line::Line { baud: self.baud, framing: self.framing }
+        crate::serial_line::Line { framing: self.framing, ascii: self.ascii, ..crate::serial_line::Line::at(self.baud) }
     }
 
     pub fn read_limit(&self, table: Table) -> u16 {
@@ -84,6 +85,7 @@ impl Default for LinkSpec {
         Self {
             baud: 9600,
             framing: Default::default(),
+            ascii: false,
             functions: vec![1, 2, 3, 4, 5, 6, 15, 16],
             max_read: MAX_READ_REGISTERS,
             max_write: MAX_WRITE_REGISTERS,
@@ -167,6 +169,8 @@ pub struct GroupSource {
     #[serde(default)]
     pub each: PointSpec,
     pub repeat: Option<Repeat>,
+    #[serde(default)]
+    pub whole: bool,
     #[serde(default)]
     pub points: Vec<PointSpec>,
     #[serde(default)]

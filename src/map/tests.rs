@@ -163,7 +163,7 @@ fn sent(points: &str, wished: &str) -> Result<Vec<u16>, String> {
 fn a_command_sends_the_code_that_its_map_gives() {
     for (fields, wished, words) in [
         ("", "on", &[1][..]),
-        ("type: U16", "on", &[1]),
+        ("type: U16, scale: 0.1", "on", &[1]),
         (r#"choices: {5: "Stop"}"#, "on", &[5]),
         (r#"choices: {5: "Stop"}"#, "stop", &[5]),
         (r#"choices: {0: "Stop"}"#, "on", &[0]),
@@ -182,6 +182,26 @@ fn a_command_sends_the_code_that_its_map_gives() {
             .unwrap_err()
             .contains("5 (Stop)")
     );
+}
+
+#[test]
+fn a_groups_fields_for_its_measurements_leave_its_commands_and_flags_alone() {
+    let text = r#"(format: 1, id: "own", groups: [(title: "All", each: (table: Holding, role: Setting, type: F32, offset: -40, order: DCBA), points: [
+        (key: "v", at: 0), (key: "go", at: 2, role: Command), (key: "flag", at: 4, bit: 0), (key: "n", at: 5, type: U16)])])"#;
+    let map = catalog::load_text(SourceText { name: "own".into(), text: text.into() }, "".as_ref()).unwrap();
+    let plan = map.plan(&wishes(&map, "flag=on n=261 go=on"), &map.factory_image(), Purpose::Edit).unwrap();
+    assert_eq!(plan.steps().iter().map(|step| step.words.clone()).collect::<Vec<_>>(), [[1], [301], [1]]);
+}
+
+#[test]
+fn bcd_has_a_digit_in_each_four_bits_and_no_other_number() {
+    assert_eq!(sent(r#"(key: "v", at: 0, type: Bcd16, scale: 0.1)"#, "v=123.4"), Ok(vec![0x1234]));
+    assert_eq!(sent(r#"(key: "v", at: 0, type: Bcd32, order: CDAB)"#, "v=12345678"), Ok(vec![0x5678, 0x1234]));
+    assert_eq!(sent(r#"(key: "v", at: 0, type: Bcd16, bits: (8, 15))"#, "v=59"), Ok(vec![0x5900]));
+    assert!(sent(r#"(key: "v", at: 0, type: Bcd16)"#, "v=10000").unwrap_err().contains("0 to 9999"));
+    let map = own_map(r#"(key: "v", at: 0, type: Bcd16)"#).unwrap();
+    let read = |word| map.points[0].decode(&[word], &map.points[0].plain_scaling());
+    assert_eq!([read(0x0950), read(0x12A4)], [Ok(Value::Number(950.into())), Err(Quality::OutOfRange)]);
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! Modbus requests and replies, to and from bytes. Pure: it knows nothing of ports, time or devices.
 
+pub mod ascii;
 mod pdu;
 pub mod rtu;
 pub mod tcp;
 
-pub use pdu::{Reply, Request};
+pub use pdu::{Reply, Request, described_objects};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 

@@ -4,6 +4,9 @@ use super::{Block, Exception, MAX_WRITE_BITS, MAX_WRITE_REGISTERS, Place, Table}
 
 const ERROR_FLAG: u8 = 0x80;
 const COIL_ON: u16 = 0xFF00;
+const DESCRIBE: [u8; 4] = [43, 0x0E, 1, 0];
+/// The bytes of a reply to function 43 before its first object. The last counts the objects.
+const DESCRIPTION_HEAD: usize = 7;
 
 /// A bit travels in these as a word that is 0 or 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +21,8 @@ pub enum Request {
     Loopback(u16),
     /// Function 17.
     Identify,
+    /// Function 43, for the basic identification: maker, model and revision.
+    Describe,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +48,7 @@ impl Request {
             Self::WriteMany(block, _) if block.table.holds_bits() => 15,
             Self::WriteMany(..) => 16,
             Self::Identify => 17,
+            Self::Describe => 43,
         }
     }
 
@@ -50,7 +56,7 @@ impl Request {
         match self {
             Self::Read(block) | Self::WriteMany(block, _) => Some(*block),
             Self::WriteOne(place, _) => Some(Block::single(*place)),
-            Self::Loopback(_) | Self::Identify => None,
+            Self::Loopback(_) | Self::Identify | Self::Describe => None,
         }
     }
 
@@ -76,6 +82,7 @@ impl Request {
             Self::WriteOne(place, word) => [place.address, *word],
             Self::Loopback(word) => [0, *word],
             Self::Identify => return vec![self.function()],
+            Self::Describe => return DESCRIBE.into(),
         };
         std::iter::once(self.function()).chain(words.into_iter().flat_map(u16::to_be_bytes)).collect()
     }
@@ -94,7 +101,8 @@ impl Request {
             [1 | 5 | 15, ..] => Table::Coil,
             [2, ..] => Table::Discrete,
             [4, ..] => Table::Input,
-            [3 | 6 | 8 | 16, ..] => Table::Holding,
+            [3 | 6 | 16, ..] | [8, 0, 0, ..] => Table::Holding,
+            _ if pdu == DESCRIBE => return Ok(Self::Describe),
             [17] => return Ok(Self::Identify),
             _ => return Err(Exception::ILLEGAL_FUNCTION),
         };
@@ -111,7 +119,7 @@ impl Request {
             (1..=4, []) => block(table.max_read()).map(Self::Read),
             (5, []) if word == 0 || word == COIL_ON => Ok(Self::WriteOne(place, u16::from(word != 0))),
             (6, []) => Ok(Self::WriteOne(place, word)),
-            (8, []) if address == 0 => Ok(Self::Loopback(word)),
+            (8, []) => Ok(Self::Loopback(word)),
             (15 | 16, [count, data @ ..]) if usize::from(*count) == data.len() => {
                 let block = block(if table.holds_bits() { MAX_WRITE_BITS } else { MAX_WRITE_REGISTERS })?;
                 unpack(block, data).map(|words| Self::WriteMany(block, words)).ok_or(Exception::ILLEGAL_VALUE)
@@ -120,23 +128,26 @@ impl Request {
         }
     }
 
-    /// How long a good reply is. Function 17 has no fixed length, so it gets a generous guess.
+    /// How long a good reply is. Functions 17 and 43 have no fixed length, so they get a generous guess.
     pub fn usual_reply_length(&self) -> usize {
         match self {
             Self::Read(block) => 2 + data_length(*block),
-            Self::Identify => 100,
+            Self::Identify | Self::Describe => 100,
             _ => 5,
         }
     }
 
-    /// The length of the reply that begins with these two bytes, if they can begin a reply to this request.
-    pub fn reply_length(&self, function: u8, second: u8) -> Option<usize> {
+    /// The length of the reply that begins so, if this can begin one. While more must come to tell, it is more than is there.
+    pub fn reply_length(&self, start: &[u8]) -> Option<usize> {
+        let [function, second] = *start.first_chunk()?;
         if function == self.function() | ERROR_FLAG {
             return Some(2);
         }
         let length = match self {
             Self::Read(block) if usize::from(second) != data_length(*block) => return None,
             Self::Identify => 2 + usize::from(second),
+            Self::Describe if second != DESCRIBE[1] => return None,
+            Self::Describe => description_length(start),
             _ => self.usual_reply_length(),
         };
         (function == self.function()).then_some(length)
@@ -145,13 +156,13 @@ impl Request {
     /// `None` unless `pdu` is a well-formed answer to exactly this request.
     pub fn decode_reply(&self, pdu: &[u8]) -> Option<Reply> {
         let [function, second, data @ ..] = pdu else { return None };
-        if self.reply_length(*function, *second)? != pdu.len() {
+        if self.reply_length(pdu)? != pdu.len() {
             return None;
         }
         match self {
             _ if function & ERROR_FLAG != 0 => Some(Reply::Refused(Exception(*second))),
             Self::Read(block) => unpack(*block, data).map(Reply::Values),
-            Self::Identify => Some(Reply::Identity(data.to_vec())),
+            Self::Identify | Self::Describe => Some(Reply::Identity(data.to_vec())),
             _ => (pdu == self.head()).then_some(Reply::Done),
         }
     }
@@ -162,6 +173,7 @@ impl Request {
             Reply::Values(words) => {
                 push_counted(&mut pdu, &pack(self.block().map_or(Table::Holding, |block| block.table), words))
             }
+            Reply::Identity(data) if *self == Self::Describe => pdu.extend([DESCRIBE[1]].iter().chain(data)),
             Reply::Identity(data) => push_counted(&mut pdu, data),
             Reply::Done => return self.head(),
             Reply::Refused(exception) => return exception.encode(self.function()),
@@ -174,6 +186,23 @@ impl Exception {
     pub fn encode(self, function: u8) -> Vec<u8> {
         vec![function | ERROR_FLAG, self.0]
     }
+}
+
+pub(super) fn description_length(pdu: &[u8]) -> usize {
+    let objects = pdu.get(DESCRIPTION_HEAD - 1).copied().unwrap_or_default();
+    (0..objects).fold(DESCRIPTION_HEAD, |at, _| at + 2 + pdu.get(at + 1).map_or(0, |length| usize::from(*length)))
+}
+
+/// The objects of a reply to function 43, each with its number.
+pub fn described_objects(data: &[u8]) -> Vec<(u8, String)> {
+    let (mut rest, mut objects) = (data.get(DESCRIPTION_HEAD - 2..).unwrap_or_default(), Vec::new());
+    while let [number, length, after @ ..] = rest
+        && let Some((text, after)) = after.split_at_checked((*length).into())
+    {
+        objects.push((*number, String::from_utf8_lossy(text).trim_matches(['\0', ' ']).to_owned()));
+        rest = after;
+    }
+    objects
 }
 
 fn data_length(block: Block) -> usize {

@@ -19,6 +19,11 @@ fn checked(bytes: &[u8], length: usize) -> Option<&[u8]> {
     (CRC.checksum(body) == u16::from_le_bytes(*crc)).then(|| body.get(1..))?
 }
 
+/// The PDU of a frame that fills all of `bytes`, whatever its function.
+pub fn whole_frame(bytes: &[u8]) -> Option<&[u8]> {
+    checked(bytes, bytes.len()).filter(|pdu| !pdu.is_empty())
+}
+
 #[derive(Debug, PartialEq, Eq)]
 pub enum Search {
     Found(Range<usize>, Reply),
@@ -29,8 +34,8 @@ pub enum Search {
 
 pub fn find_reply(bytes: &[u8], unit: Unit, request: &Request) -> Search {
     let mut outcome = Search::Nothing;
-    for (start, head) in bytes.windows(3).enumerate().filter(|(_, head)| head[0] == unit.0) {
-        let Some(length) = request.reply_length(head[1], head[2]).map(|length| length + OVERHEAD) else { continue };
+    for start in (0..bytes.len()).filter(|start| bytes[*start] == unit.0) {
+        let Some(length) = request.reply_length(&bytes[start + 1..]).map(|length| length + OVERHEAD) else { continue };
         if start + length > bytes.len() {
             // What follows may be this frame's data, in which a shorter frame can hide by chance.
             return outcome;
@@ -58,6 +63,10 @@ pub fn request_at(bytes: &[u8]) -> Option<(&[u8], usize)> {
         15 | 16 => 9 + usize::from(*bytes.get(6)?),
         7 | 11 | 12 | 17 => 4,
         43 => 7,
+        20 | 21 => 5 + usize::from(*bytes.get(2)?),
+        22 => 10,
+        23 => 13 + usize::from(*bytes.get(10)?),
+        24 => 6,
         1..=6 | 8 => 8,
         _ => return None,
     };
@@ -68,7 +77,8 @@ fn reply_length_at(bytes: &[u8]) -> Option<usize> {
     let length = match bytes.get(1)? {
         1..=4 | 17 => 5 + usize::from(*bytes.get(2)?),
         5 | 6 | 8 | 15 | 16 => 8,
-        0x81..=0x91 => 5,
+        43 => OVERHEAD + super::pdu::description_length(&bytes[1..]),
+        0x81..=0xAB => 5,
         _ => return None,
     };
     checked(bytes, length).map(|_| length)

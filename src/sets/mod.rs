@@ -92,6 +92,15 @@ impl ParameterSet {
         self.values.keys().any(|id| self.map[*id].role == Role::Setting && other.values.contains_key(id))
     }
 
+    /// Says so if its map has settings that no set holds.
+    pub fn left_out(&self) -> Option<Text> {
+        let doubtful = self.map.points.iter().filter(|point| point.role.is_stored() && point.spec.doubt.is_some());
+        let keys = crate::text::list(doubtful.map(|point| &point.key));
+        (!keys.is_empty()).then(|| {
+            say!("These settings are doubtful, and were left out: {keys}.", keys = crate::text::excerpt(&keys))
+        })
+    }
+
     /// Says so if some settings are in only one of the two.
     pub fn uncompared(&self, other: &Self) -> Option<Text> {
         let only_in = |a: &Self, b: &Self| a.values.keys().filter(|id| !b.values.contains_key(id)).count();

@@ -9,6 +9,8 @@ use crate::time;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+const MAKER: &str = "panelwright simulator";
+const FIRMWARE: &str = "01.00";
 const UNPLUGGED: &str = "unplugged";
 
 pub struct Device {
@@ -167,6 +169,7 @@ impl Device {
             (Some(block), Some(words)) => self.write(block, words),
             (Some(block), None) => self.read(block),
             (None, _) if *request == Request::Identify => self.identify(),
+            (None, _) if *request == Request::Describe => Ok(self.describe()),
             (None, _) => Ok(Reply::Done),
         }
     }
@@ -175,7 +178,8 @@ impl Device {
         if block.count() > self.map.link.read_limit(block.table).into() {
             return Err(Exception::ILLEGAL_VALUE);
         }
-        self.image.words(block).map(Reply::Values).ok_or(Exception::ILLEGAL_ADDRESS)
+        let is_readable = self.map.readable.iter().any(|run| run.overlaps(block) && run.through(block) == *run);
+        self.image.words(block).filter(|_| is_readable).map(Reply::Values).ok_or(Exception::ILLEGAL_ADDRESS)
     }
 
     fn write(&mut self, block: Block, words: &[u16]) -> Result<Reply, Exception> {
@@ -185,9 +189,11 @@ impl Device {
         }
         let touched: Vec<&Point> = map.points.iter().filter(|point| point.block.overlaps(block)).collect();
         let is_writable = |place| {
-            touched.iter().any(|point| point.role != Role::Reading && point.block.overlaps(Block::single(place)))
+            let takes_writes = |point: &Point| point.role != Role::Reading || point.whole.is_some();
+            touched.iter().any(|point| takes_writes(point) && point.block.overlaps(Block::single(place)))
         };
-        if !block.places().all(is_writable) {
+        let is_only_part = |point: &&Point| point.whole.is_some_and(|whole| block.through(whole) != block);
+        if !block.places().all(is_writable) || touched.iter().any(is_only_part) {
             return Err(Exception::ILLEGAL_ADDRESS);
         }
         let mut after = self.image.clone();
@@ -217,13 +223,20 @@ impl Device {
     fn identify(&self) -> Result<Reply, Exception> {
         let spec = self.map.identity.as_ref().ok_or(Exception::ILLEGAL_FUNCTION)?;
         let text = |field: &IdentityField| match field {
-            IdentityField::Maker => "panelwright simulator".to_owned(),
+            IdentityField::Maker => MAKER.to_owned(),
             IdentityField::Model => self.map.models.first().unwrap_or(&self.map.id).clone(),
             IdentityField::Serial | IdentityField::ModuleSerial => self.serial.clone(),
-            IdentityField::Firmware | IdentityField::ModuleFirmware => "01.00".to_owned(),
+            IdentityField::Firmware | IdentityField::ModuleFirmware => FIRMWARE.to_owned(),
         };
         let texts = spec.fields.iter().flat_map(|field| text(field).into_bytes().into_iter().chain([0]));
         Ok(Reply::Identity(std::iter::repeat_n(0, spec.skip).chain(texts).take(250).collect()))
+    }
+
+    fn describe(&self) -> Reply {
+        let objects = (0..).zip([MAKER, &self.map.id[..self.map.id.len().min(100)], FIRMWARE]);
+        let objects = objects.flat_map(|(number, text)| [number, text.len() as u8].into_iter().chain(text.bytes()));
+        // Basic identification, at that level of conformity, with nothing more to follow, in three objects.
+        Reply::Identity([1, 1, 0, 0, 3].into_iter().chain(objects).collect())
     }
 
     pub fn faults(&self, shared: &Variables) -> Vec<Fault> {

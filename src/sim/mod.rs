@@ -13,7 +13,7 @@ use crate::catalog;
 use crate::failure::Result;
 use crate::map::DeviceMap;
 use crate::modbus::{Reply, Request, Unit};
-use crate::serial_line::{Framing, Line};
+use crate::serial_line::Line;
 use crate::text::Text;
 use crate::time::{Clock, millis};
 use behaviour::Variables;
@@ -58,7 +58,7 @@ pub struct Plant {
 }
 
 impl Plant {
-    pub const DEMO_LINE: Line = Line { baud: 115_200, framing: Framing::COMMON[0] };
+    pub const DEMO_LINE: Line = Line::at(115_200);
 
     pub fn new(members: impl IntoIterator<Item = (Unit, Arc<DeviceMap>)>, clock: Clock) -> Result<Self> {
         let devices = members.into_iter().map(|(unit, map)| Device::new(unit, map)).collect::<Result<_>>()?;
@@ -100,6 +100,13 @@ impl Plant {
             Ok(request) => request.encode_reply(&device.serve(&request).unwrap_or_else(Reply::Refused)),
             Err(exception) => exception.encode(function),
         })
+    }
+
+    /// Every device carries out a write to unit 0, and none answers.
+    fn broadcast(&mut self, pdu: &[u8]) {
+        for unit in self.devices.iter().map(|device| device.unit).collect::<Vec<_>>() {
+            self.answer(unit, pdu);
+        }
     }
 
     pub fn faults(&self, unit: Unit) -> Vec<Fault> {

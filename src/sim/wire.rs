@@ -30,8 +30,15 @@ pub struct SimulatedWire {
 impl Plant {
     /// The frame that answers a frame. It is empty where nobody does.
     pub fn answer_frame(&mut self, frame: &[u8]) -> Vec<u8> {
-        let reply = rtu::request_at(frame).and_then(|(pdu, _)| self.answer(Unit(frame[0]), pdu));
-        reply.map(|pdu| rtu::frame(Unit(frame[0]), &pdu)).unwrap_or_default()
+        // Another device's exception is no request.
+        let Some(pdu) = rtu::whole_frame(frame).filter(|pdu| pdu[0] < 0x80) else { return Vec::new() };
+        match Unit(frame[0]) {
+            Unit(0) => {
+                self.broadcast(pdu);
+                Vec::new()
+            }
+            unit => self.answer(unit, pdu).map(|pdu| rtu::frame(unit, &pdu)).unwrap_or_default(),
+        }
     }
 }
 

@@ -33,12 +33,18 @@ impl Trend {
 type Lender<'a> = &'a dyn Fn(&mut dyn FnMut(&Trend));
 
 /// Writes a span as a recording.
-pub fn write_csv(path: &Path, (from, to): Span, progress: &crate::sync::Progress, with_trend: Lender) -> Result<()> {
+pub fn write_csv(
+    path: &Path,
+    (from, to): Span,
+    reader: crate::files::Reader,
+    progress: &crate::sync::Progress,
+    with_trend: Lender,
+) -> Result<()> {
     const SLICES: usize = 200;
     let (mut created, mut events) = (None, Vec::new());
     with_trend(&mut |trend| {
         created = Some((
-            file::create_files(path, trend),
+            file::create_files(path, trend, reader),
             trend.series.iter().map(|series| series.info.heading()).collect::<Vec<_>>(),
         ));
         events = trend.events_in((from, to)).flat_map(file::event_line).collect();

@@ -4,7 +4,7 @@
 
 use super::{Event, SeriesInfo, Trend};
 use crate::failure::{Failure, Result};
-use crate::files::{self, MEGABYTE, create, csv_line, inert};
+use crate::files::{self, MEGABYTE, Reader, create, csv_line, inert};
 use crate::sync::Shared;
 use crate::text::Text;
 use crate::time::{self, Seconds, millis};
@@ -45,7 +45,7 @@ pub fn event_line(event: &Event) -> Vec<u8> {
 }
 
 /// Creates a recording's files with their headings, and gives those of its rows and its events. None may exist.
-pub fn create_files(path: &Path, trend: &Trend) -> Result<[File; 2]> {
+pub fn create_files(path: &Path, trend: &Trend, reader: Reader) -> Result<[File; 2]> {
     let series = SeriesFile { format: FORMAT, series: trend.series.iter().map(|series| series.info.clone()).collect() };
     let headings =
         csv_line(std::iter::once("time".into()).chain(series.series.iter().map(|info| inert(&info.heading()))));
@@ -53,7 +53,9 @@ pub fn create_files(path: &Path, trend: &Trend) -> Result<[File; 2]> {
     if let Some(taken) = [path, &events, &names].into_iter().find(|path| path.exists()) {
         return Err(files::cannot_write(taken, &io::ErrorKind::AlreadyExists.into()));
     }
-    let created = [create(path, &headings)?, create(&events, &csv_line(["time", "kind", "device", "text"]))?];
+    let of_events = csv_line(["time", "kind", "device", "text"]);
+    let created =
+        [create(path, &[reader.mark(), &headings].concat())?, create(&events, &[reader.mark(), &of_events].concat())?];
     create(&names, &serde_json::to_vec_pretty(&series).unwrap_or_default())?;
     Ok(created)
 }
@@ -99,7 +101,7 @@ pub struct Recording {
 
 impl Recording {
     pub(super) fn create(path: &Path, trend: &Trend) -> Result<Self> {
-        let sinks = create_files(path, trend)?.map(|file| Sink { file, waiting: Vec::new() });
+        let sinks = create_files(path, trend, Reader::Script)?.map(|file| Sink { file, waiting: Vec::new() });
         let ((lines, queue), health) = (mpsc::sync_channel(QUEUE_LENGTH), Shared::<Health>::default());
         let (its_path, its_health) = (path.to_owned(), health.clone());
         let writer = std::thread::Builder::new()

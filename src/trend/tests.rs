@@ -89,7 +89,9 @@ fn a_recording_of_format_1_opens_whole_and_exports_the_same() {
 
     let folder = tempfile::tempdir().unwrap();
     let (path, span) = (folder.path().join("span.csv"), trend.extent().unwrap());
-    let export = || export::write_csv(&path, span, &Progress::default(), &|lend| lend(&trend));
+    let export = || {
+        export::write_csv(&path, span, crate::files::Reader::Spreadsheet, &Progress::default(), &|lend| lend(&trend))
+    };
     export().unwrap();
     assert_eq!(format!("{:?}", open(&path).unwrap().trend.table(span)), format!("{:?}", trend.table(span)));
     assert!(std::fs::read_to_string(folder.path().join("span.events.csv")).unwrap().contains(",'=door open"));

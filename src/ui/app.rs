@@ -241,10 +241,13 @@ impl App {
         if departure.leaves_the_site() && self.job.is_busy() {
             // A write is never cut off half way.
             self.is_asking = false;
+            self.job.stay();
             context.request_repaint_after(millis(60));
         } else if interrupt::has_come() {
             self.print_leaving_list();
             self.depart(context, departure);
+        } else if departure.leaves_the_site() && !self.job.take_last_look() {
+            context.request_repaint_after(millis(60));
         } else if !self.must_ask_before(&departure) {
             self.depart(context, departure);
         } else if !std::mem::replace(&mut self.is_asking, true) && departure == Departure::Exit {
@@ -268,13 +271,18 @@ impl App {
         let devices = if departure.leaves_the_site() { self.job.leaving_list() } else { Vec::new() };
         match dialogs::leave_ui(context, &departure, &self.work_at_stake(&departure), &devices) {
             Some(true) => self.depart(context, departure),
-            Some(false) => (self.held, self.is_asking) = (None, false),
+            Some(false) => self.stay(),
             None => {}
         }
     }
 
-    fn depart(&mut self, context: &egui::Context, departure: Departure) {
+    fn stay(&mut self) {
         (self.held, self.is_asking) = (None, false);
+        self.job.stay();
+    }
+
+    fn depart(&mut self, context: &egui::Context, departure: Departure) {
+        self.stay();
         context.request_repaint();
         match departure {
             Departure::ToPage(page) => {

@@ -1,7 +1,8 @@
 //! What heads each of a device's pages: its name, its tabs, and whatever is wrong with it.
 
 use crate::job::DeviceView;
-use crate::job::{Command, Readiness};
+use crate::job::{Command, Origin, Readiness};
+use crate::map::plan::Purpose;
 use crate::ui::env::{DialogKind, Env};
 use crate::ui::page::{Page, Tab};
 use crate::ui::theme::Tone;
@@ -55,7 +56,27 @@ pub fn header_ui(ui: &mut Ui, env: &mut Env, id: DeviceId, tab: Tab) -> Option<D
         });
     });
     troubles_ui(ui, env, &view);
+    other_rate_ui(ui, env, &view);
     Some(view)
+}
+
+fn other_rate_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {
+    let Some(others) = env.job.line_of_the_others(view) else { return };
+    ui.horizontal(|ui| {
+        let wishes = view.wishes_for_line(others);
+        if let Some(wishes) = &wishes
+            && widgets::button(ui, view.trust().is_believed(), &tr!("Bring it to {others}…", others)).clicked()
+        {
+            env.command(Command::write(view, wishes.clone(), Purpose::Edit, Origin::Plain));
+        }
+        let remark = tr!(
+            "It runs at {own}, and most others here at {others}. A building management system will need one rate.",
+            own = view.line,
+            others
+        );
+        let advice = if wishes.is_none() { tr!("Its map cannot set that.") } else { "" };
+        clipped(ui, widgets::small(format!("{remark} {advice}")));
+    });
 }
 
 fn faults_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {

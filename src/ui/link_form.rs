@@ -1,17 +1,18 @@
 //! Choosing a link: a listed port, a typed one or a network address, with its baud rate and framing.
 
-use super::widgets::{self, choose, field, finished, form_row, small, text_edit, wrapped};
+use super::line_form::LineForm;
+use super::widgets::{self, finished, form_row, small, text_edit, wrapped};
 use crate::failure::{Failure, Result};
 use crate::link::{Address, serial};
-use crate::serial_line::{BAUD_RATES, Framing, Line};
+use crate::serial_line::Line;
 use crate::site::{Site, SiteLink};
 use crate::sync::Pending;
 use egui::Ui;
 
 pub struct LinkForm {
     address: String,
-    baud: String,
-    framing: Framing,
+    line: LineForm,
+    connect_pause: String,
     ports: Vec<serial::Port>,
     listing: Option<Pending<Vec<serial::Port>>>,
     /// Whether the user has set the rate, after which a map's default no longer does.
@@ -25,8 +26,8 @@ impl LinkForm {
         let address = link.map(|link| link.address.to_string()).unwrap_or_default();
         Self {
             address,
-            baud: line.baud.to_string(),
-            framing: line.framing,
+            line: LineForm::new(line),
+            connect_pause: if line.connect_pause_ms == 0 { String::new() } else { line.connect_pause_ms.to_string() },
             ports: Vec::new(),
             listing: Some(list_ports()),
             has_own_line: false,
@@ -35,7 +36,7 @@ impl LinkForm {
 
     pub fn suggest(&mut self, line: Line) {
         if !self.has_own_line {
-            (self.baud, self.framing) = (line.baud.to_string(), line.framing);
+            self.line = LineForm::new(line);
         }
     }
 
@@ -44,10 +45,13 @@ impl LinkForm {
     }
 
     pub fn parse(&self) -> Result<(Address, Line)> {
-        let baud = self.baud.trim().parse().map_err(|_| {
-            bad_input!("{baud} is not a baud rate. Common ones are 9600, 19200 and 38400.", baud = self.baud)
-        })?;
-        Ok((self.address()?, Line { baud, framing: self.framing }.check().map_err(Failure::Input)?))
+        let (address, line) = (self.address()?, self.line.parse()?);
+        let connect_pause_ms = match self.connect_pause.trim() {
+            typed if typed.is_empty() || address.endpoint().is_none() => 0,
+            typed => typed.parse().unwrap_or(u32::MAX),
+        };
+        let line = if matches!(address, Address::Tcp(_) | Address::Demo) { Line::at(line.baud) } else { line };
+        Ok((address, Line { connect_pause_ms, ..line }.check().map_err(Failure::Input)?))
     }
 
     /// The address field, with a list of the site's links and the system's ports beside it.
@@ -86,39 +90,35 @@ impl LinkForm {
         });
     }
 
-    /// Baud rate and framing, where they matter. With `site` given, a link that has devices keeps its own.
-    pub fn line_ui(&mut self, ui: &mut Ui, site: Option<&Site>) {
+    /// On a network the link has one line. On a port each device may have its own.
+    fn line_ui(&mut self, ui: &mut Ui, keeps_site_line: Option<&Site>) {
         let address = self.address().ok();
-        let in_use = site.and_then(|site| {
-            site.links.iter().find(|link| Some(&link.address) == address.as_ref() && !link.devices.is_empty())
-        });
-        if let Some(link) = in_use {
-            (self.baud, self.framing) = (link.line.baud.to_string(), link.line.framing);
+        let is_this = |link: &&SiteLink| Some(&link.address) == address.as_ref() && !link.devices.is_empty();
+        let fixed =
+            keeps_site_line.and_then(|site| site.links.iter().find(is_this)).filter(|link| !link.address.is_serial());
+        if let Some(link) = fixed {
+            self.line = LineForm::new(link.line);
         }
-        ui.add_enabled_ui(in_use.is_none() && !matches!(address, Some(Address::Tcp(_) | Address::Demo)), |ui| {
-            self.has_own_line |= field(ui, &mut self.baud, tr!("Baud rate"), 72.0).changed();
-            egui::Popup::menu(&widgets::icon_button(ui, "▼", tr!("Common baud rates"))).show(|ui| {
-                let mut rates = BAUD_RATES;
-                rates.sort_unstable();
-                for rate in rates {
-                    self.has_own_line |=
-                        ui.selectable_value(&mut self.baud, rate.to_string(), rate.to_string()).clicked();
-                }
+        let can_differ = fixed.is_none() && !matches!(address, Some(Address::Tcp(_) | Address::Demo));
+        self.has_own_line |= ui.add_enabled_ui(can_differ, |ui| self.line.ui(ui)).inner;
+    }
+
+    /// Only for a network address.
+    pub fn connect_pause_ui(&mut self, ui: &mut Ui) {
+        if self.address().is_ok_and(|address| address.endpoint().is_some()) {
+            form_row(ui, tr!("Pause"), |ui| {
+                ui.add(text_edit(&mut self.connect_pause, 72.0).hint_text(widgets::placeholder("0")))
+                    .accessible_name(tr!("Pause"));
+                widgets::clipped(ui, small(tr!("ms after connecting, for a dongle that needs it")));
             });
-            self.has_own_line |= choose(
-                ui,
-                tr!("Framing"),
-                70.0,
-                &mut self.framing,
-                Framing::COMMON.map(|framing| (framing, framing.to_string())),
-            );
-        });
+        }
     }
 
     /// Both, as rows of a dialog.
     pub fn rows_ui(&mut self, ui: &mut Ui, site: &Site, keeps_site_rate: bool) {
         form_row(ui, tr!("Port or address"), |ui| self.address_ui(ui, site, widgets::rest(ui, 70.0)));
         form_row(ui, tr!("Baud rate"), |ui| self.line_ui(ui, keeps_site_rate.then_some(site)));
+        self.connect_pause_ui(ui);
         if matches!(self.address(), Ok(Address::RtuOverTcp(_))) {
             wrapped(
                 ui,
@@ -131,7 +131,7 @@ impl LinkForm {
 
     /// Both, with a unit id, in one line of a page.
     pub fn with_unit_ui(&mut self, ui: &mut Ui, site: &Site, unit: &mut String) {
-        self.address_ui(ui, site, 190.0);
+        self.address_ui(ui, site, 160.0);
         self.line_ui(ui, Some(site));
         widgets::labelled_field(ui, unit, tr!("Unit id"), 48.0);
     }

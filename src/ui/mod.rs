@@ -8,6 +8,7 @@ mod dialogs;
 mod dock;
 mod env;
 mod form;
+mod line_form;
 mod link_form;
 mod menu;
 mod messages;

@@ -211,7 +211,9 @@ fn entry_ui(ui: &mut Ui, is_selected: bool, title: &str, detail: Option<(Tone, &
 
 pub fn status_bar_ui(ui: &mut Ui, job: &Job) {
     let statuses: Vec<_> = job.site().links.iter().filter_map(|link| job.status(link.id)).collect();
+    let is_busy = statuses.iter().any(|status| status.is_paused(time::Clock::Real.now()));
     let figures = match statuses.iter().any(|status| status.is_open) {
+        true if is_busy => tr!("Connected · polling waits for other work").into(),
         true => tr!(
             "Connected · about {rate} polls/s · errors: {errors}",
             rate = statuses.iter().map(|status| status.polls_per_second).sum::<f32>().round(),

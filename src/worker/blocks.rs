@@ -43,7 +43,7 @@ pub struct ScaleTie {
 }
 
 /// How to read some points.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Route {
     /// The registers of each value, which one request must hold whole.
     pub spans: BTreeSet<Block>,
@@ -64,8 +64,11 @@ impl Route {
                 }
             }
             for scaler in map.scalers(point).filter(|_| is_readable).map(|id| &map[id]) {
-                let swapped_too = scaler.mask() | scaler.spec.order.map_or(0, |_| scaler.mask().swap_bytes());
-                route.ties.insert(ScaleTie { value: point.block, scale: scaler.block, scale_mask: swapped_too });
+                route.ties.insert(ScaleTie {
+                    value: point.block,
+                    scale: scaler.block,
+                    scale_mask: scaler.mask_on_wire(),
+                });
             }
         }
         route.blocks = plan(&route.spans, &together, map, cuts, costs);

@@ -1,8 +1,9 @@
 //! A link with its devices: what the worker's requests act on, and what it publishes.
 
-use super::config::{DeviceConfig, Watch};
+use super::config::DeviceConfig;
 use super::device::Device;
 use super::hub::{DeviceId, Hub, LinkId, LinkStatus};
+use super::lane::Watch;
 use super::member::Member;
 use super::schedule::Schedule;
 use super::snapshot::Readout;
@@ -113,7 +114,7 @@ impl Bus {
             member.expire_the_unpolled();
             if took_long {
                 member.interrupt();
-                member.device.image_mut().expire_all_but(&[]);
+                member.expire_all();
             }
         }
         self.members.keys().copied().collect::<Vec<_>>().into_iter().for_each(|id| self.publish(id));
@@ -124,8 +125,11 @@ impl Bus {
 
     pub(super) fn publish(&mut self, id: DeviceId) {
         let Some(member) = self.members.get_mut(&id) else { return };
-        let Some((snapshot, events)) = member.news() else { return };
-        self.hub.devices.lock().insert(id, snapshot);
+        let Some(events) = member.herald.events(member.device.state(), &member.device.config) else { return };
+        self.hub.devices.lock().insert(id, member.device.state().clone());
+        if !events.is_empty() {
+            member.refresh_soon();
+        }
         for (kind, text) in events {
             self.hub.recorder.lock().note(kind, &member.device.config.name, text);
         }

@@ -1,8 +1,9 @@
 //! What a worker is told about a device.
 
 use crate::link::Patience;
-use crate::map::{ByteOrder, DeviceMap, PointId};
+use crate::map::{ByteOrder, DeviceMap};
 use crate::modbus::Unit;
+use crate::serial_line::Line;
 use crate::time::millis;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -28,6 +29,9 @@ pub struct Tuning {
     pub order: Option<ByteOrder>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settle_ms: Option<u32>,
+    /// Where it is not that of the link.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<Line>,
 }
 
 impl Tuning {
@@ -37,7 +41,7 @@ impl Tuning {
 
     pub fn patience(self) -> Patience {
         let timeout = self.timeout_ms.map_or(Patience::DEFAULT_TIMEOUT, |timeout| millis(timeout.into()));
-        Patience { extra_silence: millis(self.extra_silence_ms.into()), ..Patience::of(timeout) }
+        Patience { extra_silence: millis(self.extra_silence_ms.into()), line: self.line, ..Patience::of(timeout) }
     }
 }
 
@@ -85,7 +89,8 @@ impl DeviceConfig {
 
     /// Whether both read the same registers in the same way.
     pub fn is_same_device(&self, other: &Self) -> bool {
-        (self.unit, self.tuning.base, self.tuning.order) == (other.unit, other.tuning.base, other.tuning.order)
+        (self.unit, self.tuning.line) == (other.unit, other.tuning.line)
+            && (self.tuning.base, self.tuning.order) == (other.tuning.base, other.tuning.order)
             && Arc::ptr_eq(&self.map, &other.map)
     }
 
@@ -125,11 +130,4 @@ impl DeviceConfig {
     pub(super) fn shift(&self, layout: Layout) -> i64 {
         i64::from(self.map.layout.base) - i64::from(layout.base)
     }
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Watch {
-    pub points: Vec<PointId>,
-    /// On screen or in a trend, and so polled in every cycle. The others take turns.
-    pub is_foreground: bool,
 }

@@ -4,17 +4,19 @@ use super::blocks::{Costs, Route};
 use super::config::{DeviceConfig, Layout};
 use super::errand::{self, BUSY_PAUSE, BUSY_RETRIES, Errand, Pace};
 use super::examination::Examination;
+use super::lore::Lore;
 use super::pass::{Pass, Persistence};
 use super::snapshot::Snapshot;
 use super::trust::{self, Epoch, Finding, Fit, Presence};
 use crate::failure::{Failure, Result};
 use crate::link::{Fault, Link, Patience};
-use crate::map::{DeviceMap, Image, PointId};
-use crate::modbus::{Block, Place, Reply, Request};
-use crate::sync::Progress;
+use crate::map::{DeviceMap, Image, Point, PointId, Role};
+use crate::modbus::{Block, Reply, Request};
+use crate::serial_line::Line;
+use crate::sync::{Progress, Shared};
 use crate::text::Text;
 use crate::time::wall_clock;
-use std::collections::BTreeSet;
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -34,7 +36,7 @@ pub struct Device {
     unanswered: Vec<Request>,
     /// A short request that it is known to answer.
     sure_request: Option<Request>,
-    cuts: BTreeSet<Place>,
+    pub lore: Shared<Lore>,
     last_answer: Duration,
     /// The longest time between two answers, since the caller last cleared it.
     pub longest_absence: Duration,
@@ -52,7 +54,7 @@ impl Device {
             has_missed: false,
             unanswered: Vec::new(),
             sure_request: None,
-            cuts: BTreeSet::new(),
+            lore: Shared::default(),
             last_answer: Duration::ZERO,
             longest_absence: Duration::ZERO,
         }
@@ -116,7 +118,6 @@ impl Device {
 
     /// Nobody has asked it for too long to say how it is.
     pub fn neglect(&mut self) {
-        self.image_mut().expire_all_but(&[]);
         if self.presence == Presence::Answering {
             self.set_presence(Presence::Unheard);
         }
@@ -138,7 +139,7 @@ impl Device {
         };
         if is_another {
             self.state.epoch = Epoch::begin();
-            self.cuts.clear();
+            *self.lore.lock() = Lore::default();
         }
         if !is_open || is_another || self.settled.is_none() {
             let was = self.layout();
@@ -167,10 +168,14 @@ impl Device {
         block.shifted(self.config.shift(self.layout()))
     }
 
+    pub fn line(&self, link: &Link) -> Line {
+        link.line_for(self.config.tuning.patience())
+    }
+
     pub fn route(&self, link: &Link, points: &[PointId]) -> Route {
-        let line = (!link.address().is_modbus_tcp()).then(|| link.line());
+        let line = (!link.address().is_modbus_tcp()).then(|| self.line(link));
         let costs = Costs::new(&self.config.map, line, self.config.tuning.patience().extra_silence);
-        Route::new(&self.config.map, points, &self.cuts, costs)
+        Route::new(&self.config.map, points, &self.lore.lock().cuts, costs)
     }
 
     pub fn examination(&self, link: &Link) -> Examination {
@@ -180,14 +185,35 @@ impl Device {
     }
 
     pub fn pass(&self, route: Arc<Route>, after_refusal: u8) -> Pass {
-        let persistence = Persistence { after_silence: self.config.tuning.retry_count(), after_refusal };
-        Pass::new(&self.config.map, route, self.image(), self.config.shift(self.layout()), persistence)
+        let persistence =
+            Persistence { after_silence: self.config.tuning.retry_count(), after_refusal, splits_on_silence: true };
+        Pass::new(
+            &self.config.map,
+            route,
+            self.image(),
+            self.config.shift(self.layout()),
+            persistence,
+            self.lore.clone(),
+        )
     }
 
     /// Says whether every value had a steady scale.
     pub fn commit(&mut self, pass: &Pass) -> bool {
-        self.cuts.extend(&pass.cuts);
-        pass.commit(self.image_mut())
+        let map = self.map();
+        let unread = map.dependents.iter().map(|id| &map[*id]).filter(|point| !pass.has_read(point.block));
+        let held: Vec<&Point> = unread.filter(|point| self.image().words(point.block).is_some()).collect();
+        let companions = |point: &Point, image: &Image| {
+            map.companions(point).map(|id| map.decode(&map[id], image).value).collect::<Vec<_>>()
+        };
+        let before: Vec<_> = held.iter().map(|point| companions(point, self.image())).collect();
+        let is_steady = pass.commit(self.image_mut());
+        // An earlier value must not meet a later scale, or a later word on its sensor.
+        for (point, before) in held.into_iter().zip(before) {
+            if companions(point, self.image()) != before {
+                self.image_mut().forget(point.block);
+            }
+        }
+        is_steady
     }
 
     fn note_answer(&mut self, link: &Link) {
@@ -206,6 +232,7 @@ impl Device {
             self.begin_epoch();
         }
         self.unanswered.clear();
+        self.lore.lock().forgive();
         self.set_presence(Presence::Lost { since, why: why.clone() });
         why
     }
@@ -213,8 +240,13 @@ impl Device {
     /// Short requests that show whether it is there at all, the surest first.
     fn knocks(&self) -> impl Iterator<Item = Request> {
         let map = &self.config.map;
-        let vital = map.vital.iter().filter_map(|id| self.on_wire(map[*id].block)).map(Request::Read);
-        self.sure_request.clone().into_iter().chain(vital)
+        let first_and_last =
+            [map.points.first(), map.points.last()].into_iter().flatten().filter(|point| point.role != Role::Command);
+        let points = map.vital.iter().take(8).map(|id| &map[*id]).chain(first_and_last);
+        self.sure_request
+            .clone()
+            .into_iter()
+            .chain(points.filter_map(|point| self.on_wire(point.block)).map(Request::Read))
     }
 
     /// How many requests in a row may go unanswered before one last one decides that it is lost.
@@ -298,7 +330,7 @@ impl Device {
         for _ in 0..ATTEMPTS_AT_A_STEADY_SCALE {
             let (pass, is_steady) = self.read_route(link, self.route(link, points), progress)?;
             // After a split, another route may get a value and its scale where this one did not.
-            if is_steady || (!pass.gaps.is_empty() && pass.cuts.is_empty()) {
+            if is_steady || (!pass.gaps.is_empty() && !pass.has_split) {
                 return Ok(pass.gaps.first().map(|(block, gap)| gap.explain(block, &self.config)));
             }
         }

@@ -59,9 +59,13 @@ impl Examination {
 
     fn try_next_layout(&mut self) {
         let Some(layout) = self.layouts.pop() else { return self.give_up_on_layouts() };
-        let persistence = Persistence { after_silence: self.config.tuning.retry_count(), after_refusal: BUSY_RETRIES };
+        let persistence = Persistence {
+            after_silence: self.config.tuning.retry_count(),
+            after_refusal: BUSY_RETRIES,
+            splits_on_silence: false,
+        };
         let (route, shift) = (Arc::clone(&self.route), self.config.shift(layout));
-        let pass = Pass::new(&self.config.map, route, &Image::default(), shift, persistence);
+        let pass = Pass::new(&self.config.map, route, &Image::default(), shift, persistence, Default::default());
         self.phase = Phase::Fingerprint(layout, Box::new(pass));
         self.judge_layout();
     }

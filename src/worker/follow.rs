@@ -17,14 +17,17 @@ const SEARCH_ROUNDS: usize = 3;
 
 impl Device {
     pub(super) fn reach(&self, link: &Link) -> Reach {
-        Reach { unit: self.config.unit, line: link.line(), address: link.address().clone() }
+        Reach { unit: self.config.unit, line: self.line(link), address: link.address().clone() }
     }
 
     fn go_to(&mut self, link: &mut Link, reach: &Reach) {
-        if std::mem::replace(&mut self.config.unit, reach.unit) != reach.unit {
+        let has_moved = (self.config.unit, self.line(link)) != (reach.unit, reach.line);
+        (self.config.unit, self.config.tuning.line) =
+            (reach.unit, Some(reach.line).filter(|line| *line != link.line()));
+        if has_moved {
             self.begin_epoch();
         }
-        link.set_line(reach.line);
+
         link.set_address(&reach.address);
     }
 

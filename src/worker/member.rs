@@ -1,20 +1,18 @@
-//! A device as one of those on a link: what is polled of it, and what has been told of it.
+//! A device as one of those on a link: polling it one transaction at a time, lane by lane.
 
-use super::blocks::Route;
-use super::config::{DeviceConfig, Watch};
+use super::config::DeviceConfig;
 use super::device::Device;
 use super::errand::{BUSY_PAUSE, Errand, Pace};
 use super::examination::Examination;
-use super::pass::{Gap, Pass};
-use super::snapshot::Snapshot;
-use super::trust::{Epoch, Trust};
+use super::lane::{Lane, Round, Watch};
+use super::news::Herald;
+use super::pass::Gap;
 use crate::link::{Link, Patience};
-use crate::map::{PointId, Value};
-use crate::modbus::Block;
+use crate::map::PointId;
+use crate::modbus::{Block, Place};
 use crate::text::Text;
 use crate::time::millis;
-use crate::trend::EventKind;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -22,10 +20,11 @@ const SHORTEST_PROBE: Duration = millis(80);
 /// Every so many probes one waits the whole timeout, for a device that has become slow.
 const FULL_PROBE_EVERY: usize = 10;
 const REST_OF_LACKING_BLOCK: Duration = millis(30_000);
+/// It grows with each further silence, up to the longest.
 const REST_OF_UNANSWERED_BLOCK: Duration = millis(10_000);
-/// The least time between examinations of a device that is in doubt, or has missed a reply.
+const LONGEST_REST: Duration = millis(60_000);
+/// The least time between examinations of a device that is in doubt.
 const SOON: Duration = millis(1000);
-
 /// Values stop counting as live once timeouts and refusals have held up the next ones for this long.
 const LONGEST_STALL: Duration = millis(2000);
 
@@ -39,13 +38,13 @@ pub struct Rhythm {
 
 pub struct Member {
     pub device: Device,
-    pub watch: Watch,
-    route: Arc<Route>,
+    pub herald: Herald,
+    watch: Watch,
+    rounds: [Round; Lane::ALL.len()],
     /// With the time on the link that it has taken so far.
     examination: Option<(Examination, Duration)>,
     /// When it was last examined, and how long that took.
     examined: (Duration, Duration),
-    pass: Option<(Pass, Epoch)>,
     /// Whether this cycle has yet to read it.
     is_owed_a_pass: bool,
     pub has_answered: bool,
@@ -55,58 +54,91 @@ pub struct Member {
     stalled_since: Option<Duration>,
     /// Blocks that are not asked for until some time, and why.
     resting: BTreeMap<Block, (Duration, Text)>,
-    silences: BTreeMap<Block, u8>,
     probes: usize,
     not_before: Duration,
     /// The schedule's lost time when this device last answered.
     pub time_lost_then: Duration,
-    published: Option<Snapshot>,
-    /// The last value of each alarm and mode, to tell when one changes.
-    announced: HashMap<PointId, Value>,
 }
 
 impl Member {
     pub fn new(config: DeviceConfig) -> Self {
         Self {
             device: Device::new(config),
+            herald: Herald::default(),
             watch: Watch::default(),
-            route: Arc::default(),
+            rounds: Default::default(),
             examination: None,
             examined: (Duration::ZERO, Duration::ZERO),
-            pass: None,
             is_owed_a_pass: false,
             has_answered: false,
             was_read: false,
             stalled_since: None,
             resting: BTreeMap::new(),
-            silences: BTreeMap::new(),
             probes: 0,
             not_before: Duration::ZERO,
             time_lost_then: Duration::ZERO,
-            published: None,
-            announced: HashMap::new(),
         }
     }
 
     pub fn set_watch(&mut self, link: &Link, watch: &Watch) {
         self.watch = watch.clone();
-        self.route = Arc::new(self.device.route(link, &watch.points));
-        self.pass = None;
+        self.plan_routes(link);
         self.expire_the_unpolled();
+    }
+
+    /// A lane leaves out what the requests of an earlier one bring anyway.
+    fn plan_routes(&mut self, link: &Link) {
+        let (map, mut covered, mut routed) = (self.device.map(), BTreeSet::<Place>::new(), BTreeSet::<PointId>::new());
+        for (lane, round) in Lane::ALL.into_iter().zip(&mut self.rounds) {
+            let is_covered = |id: PointId| map[id].block.places().all(|place| covered.contains(&place));
+            // A value with companions is safe only on a route that knows of them.
+            let comes_anyway =
+                |id: PointId| is_covered(id) && (routed.contains(&id) || map.companions(&map[id]).next().is_none());
+            let points: Vec<PointId> =
+                self.watch.points(lane).iter().copied().filter(|id| !comes_anyway(*id)).collect();
+            routed.extend(&points);
+
+            let route = self.device.route(link, &points);
+            covered.extend(route.blocks.iter().flat_map(|block| block.places()));
+            if route != *round.route {
+                *round = Round { route: Arc::new(route), ..Round::default() };
+            }
+        }
     }
 
     /// What is not kept up to date must not go on looking live.
     pub fn expire_the_unpolled(&mut self) {
-        self.device.image_mut().expire_all_but(&self.route.blocks);
+        let polled: Vec<Block> = self.rounds.iter().flat_map(|round| &round.route.blocks).copied().collect();
+        self.device.image_mut().expire_all_but(&polled);
     }
 
-    /// What was half read must not land on top of what is read in the meantime.
+    /// Nothing that it has said counts any longer, so all of it is wanted again at once.
+    pub fn expire_all(&mut self) {
+        self.device.image_mut().expire_all_but(&[]);
+        self.rounds.iter_mut().for_each(|round| round.read_at = None);
+    }
+
+    /// What was half read must not land on top of what is read in the meantime. All is then read anew.
     pub fn interrupt(&mut self) {
-        (self.pass, self.examination) = (None, None);
+        self.examination = None;
+        self.rounds.iter_mut().for_each(|round| (round.pass, round.read_at) = (None, None));
     }
 
-    pub fn is_polled(&self) -> bool {
-        !self.route.blocks.is_empty()
+    /// Puts the rest of its state first among what waits, as after a change of its alarms.
+    pub fn refresh_soon(&mut self) {
+        for lane in [Lane::Shown, Lane::State] {
+            self.rounds[lane as usize].read_at.iter_mut().for_each(|read_at| *read_at = Duration::ZERO);
+        }
+    }
+
+    pub fn is_polled_in(&self, lane: Lane) -> bool {
+        !self.rounds[lane as usize].route.blocks.is_empty()
+    }
+
+    /// The lanes that are read between cycles. A lost device is only probed, and one lane does for that.
+    pub fn background(&self) -> impl Iterator<Item = (Lane, &Round)> {
+        let lanes = Lane::ALL.into_iter().zip(&self.rounds).filter(|(lane, _)| self.is_polled_in(*lane));
+        lanes.take(if self.device.is_lost() { 1 } else { usize::MAX }).filter(|(lane, _)| *lane != Lane::Prime)
     }
 
     /// When it may next be asked.
@@ -114,29 +146,17 @@ impl Member {
         link.resting_until(self.device.config.unit).max(self.not_before)
     }
 
-    pub fn begin_cycle(&mut self, link: &Link, rhythm: Rhythm) {
-        let now = link.clock.now();
+    pub fn begin_cycle(&mut self) {
         (self.is_owed_a_pass, self.has_answered, self.was_read) = (true, false, false);
-        self.resting.retain(|_, (until, _)| now < *until);
-        if self.examination.is_none() && self.device.finding().is_some() && now >= self.next_examination(rhythm) {
-            self.examination = Some((self.device.examination(link), Duration::ZERO));
-        }
     }
 
-    fn next_examination(&self, rhythm: Rhythm) -> Duration {
-        let (at, took) = self.examined;
-        let is_settled = self.device.state().trust().is_believed() && !self.device.has_missed();
-        // An examination that waits for timeouts must not take over the bus.
-        at + if is_settled { rhythm.examine_every } else { SOON }.max(took * 5)
-    }
-
-    pub fn has_work(&self) -> bool {
+    pub fn is_owed_a_pass(&self) -> bool {
         self.is_owed_a_pass
     }
 
     pub fn end_cycle(&mut self, link: &Link) {
-        if self.pass.is_some() {
-            self.finish_pass(link);
+        if self.rounds[Lane::Prime as usize].pass.is_some() {
+            self.finish_pass(link, Lane::Prime);
         } else if std::mem::take(&mut self.is_owed_a_pass) {
             self.stall(link);
         }
@@ -144,7 +164,7 @@ impl Member {
 
     fn stall(&mut self, link: &Link) {
         if self.is_stalled(link) {
-            self.device.image_mut().expire_all_but(&[]);
+            self.expire_all();
         }
         self.stalled_since.get_or_insert(link.clock.now());
     }
@@ -154,42 +174,61 @@ impl Member {
     }
 
     /// At most one transaction. Says whether it was answered.
-    pub fn step(&mut self, link: &mut Link, rhythm: Rhythm) -> bool {
-        let answers_before = link.monitor.lock().answers;
+    pub fn step(&mut self, link: &mut Link, lane: Lane, rhythm: Rhythm) -> bool {
+        let (answers_before, began) = (link.monitor.lock().answers, link.clock.now());
         self.device.notice_link(link);
         let pace = match self.device.is_lost() {
             true => Ok(self.probe(link, rhythm)),
-            false => self.examine_or_read(link),
+            false => self.examine_or_read(link, lane, rhythm),
         };
-        if pace == Ok(Pace::PauseFirst) {
-            self.not_before = link.clock.now() + BUSY_PAUSE;
-        }
+        let now = link.clock.now();
         if self.device.is_lost() {
             self.interrupt();
-            (self.is_owed_a_pass, self.has_answered) = (false, false);
-            self.silences.clear();
+            self.rounds.iter_mut().for_each(|round| round.read_at = Some(now));
+            (self.is_owed_a_pass, self.has_answered, self.stalled_since) = (false, false, None);
             self.resting.clear();
             return false;
         }
         let was_answered = link.monitor.lock().answers > answers_before;
         self.has_answered |= was_answered;
-        let is_held_up = !was_answered || pace == Ok(Pace::PauseFirst);
-        if !was_answered && self.pass.is_some() && self.stalled_since.is_some() && self.has_answered {
+        let round = &mut self.rounds[lane as usize];
+        if was_answered {
+            // It follows a slower link at once, and forgets one slow reply by degrees.
+            round.step_time = (now - began).max(round.step_time * 15 / 16);
+        } else if round.pass.is_some() {
+            round.misses += 1;
+        }
+        if pace == Ok(Pace::PauseFirst) {
+            self.not_before = now + BUSY_PAUSE;
+        }
+        if round.pass.is_some() && round.misses >= 2 && self.has_answered {
             // What has been read does not wait for what keeps failing.
-            self.finish_pass(link);
-        } else if is_held_up && self.is_owed_a_pass {
+            self.finish_pass(link, lane);
+        } else if (!was_answered || pace == Ok(Pace::PauseFirst))
+            && (round.pass.is_some() || self.examination.is_some())
+        {
             self.stall(link);
         }
         was_answered
     }
 
     fn probe(&mut self, link: &mut Link, rhythm: Rhythm) -> Pace {
-        let patience = self.probe_patience(link, rhythm);
+        let (patience, began) = (self.probe_patience(link, rhythm), link.clock.now());
         self.device.probe(link, self.probes, patience);
-        self.probes = if self.device.is_lost() { self.probes + 1 } else { 0 };
-        // A run of bad luck on a noisy line is not yet a dead unit, so the first probes follow at once.
-        if self.probes >= 2 && link.trouble().is_none() {
-            self.not_before = link.clock.now() + rhythm.probe_every;
+        if !self.device.is_lost() {
+            self.probes = 0;
+            self.interrupt();
+            return Pace::GoOn;
+        }
+        self.probes += 1;
+        let (now, took) = (link.clock.now(), link.clock.now() - began);
+        // A gateway takes its own time to give up, so behind one only asking less often keeps a dead unit under 5 %.
+        let is_costly = link.address().is_modbus_tcp() && took > 2 * patience.timeout && !rhythm.probe_every.is_zero();
+        if is_costly {
+            self.not_before = now + rhythm.probe_every.max(took * 20);
+        } else if self.probes >= 2 && link.trouble().is_none() {
+            // A run of bad luck on a noisy line is not yet a dead unit, so the first probes follow at once.
+            self.not_before = now + rhythm.probe_every;
         }
         Pace::GoOn
     }
@@ -204,122 +243,95 @@ impl Member {
         Patience { timeout, late_window: usual.late_window + usual.timeout - timeout, ..usual }
     }
 
-    fn examine_or_read(&mut self, link: &mut Link) -> Result<Pace, Text> {
-        if self.device.finding().is_none() && self.examination.is_none() {
-            self.pass = None;
+    fn is_due_for_examination(&self, now: Duration, rhythm: Rhythm) -> bool {
+        let (at, took) = self.examined;
+        let is_settled = self.device.state().trust().is_believed();
+        // An examination that waits for timeouts must not take over the bus.
+        now >= at + if is_settled { rhythm.examine_every } else { SOON }.max(took * 5)
+    }
+
+    fn examine_or_read(&mut self, link: &mut Link, lane: Lane, rhythm: Rhythm) -> Result<Pace, Text> {
+        let now = link.clock.now();
+        if self.examination.is_none() && self.device.finding().is_none() {
+            self.interrupt();
             self.examination = Some((self.device.examination(link), Duration::ZERO));
         }
-        if let Some((mut examination, took)) = self.examination.take() {
-            let began = link.clock.now();
-            let has_a_question = examination.next_request().is_some();
-            let pace = self.device.step(link, &mut examination)?;
-            let took = took + (link.clock.now() - began);
-            if examination.next_request().is_some() {
-                self.examination = Some((examination, took));
-            } else {
-                self.device.adopt(examination.finding());
-                self.examined = (link.clock.now(), took.min(2 * SOON));
-            }
-            if has_a_question {
-                return Ok(pace);
-            }
+        // After a silence nothing more is read until it is known who answers.
+        let is_due = self.device.has_missed()
+            || (self.rounds[lane as usize].pass.is_none() && self.is_due_for_examination(now, rhythm));
+        if self.examination.is_none() && is_due {
+            self.examination = Some((self.device.examination(link), Duration::ZERO));
         }
-        let (pass, _) = self.pass.get_or_insert_with(|| {
-            let pass = self.device.pass(Arc::clone(&self.route), 1);
-            let pass = pass.avoiding(|block| self.resting.contains_key(block), self.silences.clone());
+        if let Some(pace) = self.examine(link)? {
+            return Ok(pace);
+        }
+        self.resting.retain(|_, (until, _)| now < *until);
+        let round = &mut self.rounds[lane as usize];
+        if round.pass.is_none() {
+            round.misses = 0;
+        }
+        let (pass, _) = round.pass.get_or_insert_with(|| {
+            let pass = self.device.pass(Arc::clone(&round.route), 1).avoiding(|block| self.resting.contains_key(block));
             (pass, self.device.state().epoch())
         });
         let pace = self.device.step(link, pass)?;
         if pass.next_request().is_none() {
-            self.finish_pass(link);
+            self.finish_pass(link, lane);
         }
         Ok(pace)
     }
 
-    fn finish_pass(&mut self, link: &Link) {
-        self.is_owed_a_pass = false;
-        let Some((pass, epoch)) = self.pass.take() else { return };
-        if epoch != self.device.state().epoch() {
+    /// `None` if there was nothing to ask.
+    fn examine(&mut self, link: &mut Link) -> Result<Option<Pace>, Text> {
+        let Some((mut examination, took)) = self.examination.take() else { return Ok(None) };
+        let (began, has_a_question, epoch) =
+            (link.clock.now(), examination.next_request().is_some(), self.device.state().epoch());
+        let pace = self.device.step(link, &mut examination)?;
+        let took = took + (link.clock.now() - began);
+        if examination.next_request().is_some() {
+            self.examination = Some((examination, took));
+        } else {
+            self.device.adopt(examination.finding());
+            self.examined = (link.clock.now(), took.min(2 * SOON));
+        }
+        if self.device.state().epoch() != epoch {
+            self.interrupt();
+        }
+        Ok(has_a_question.then_some(pace))
+    }
+
+    fn finish_pass(&mut self, link: &Link, lane: Lane) {
+        let (now, round) = (link.clock.now(), &mut self.rounds[lane as usize]);
+        self.is_owed_a_pass &= lane != Lane::Prime;
+        let Some((pass, _)) = round.pass.take().filter(|(_, epoch)| *epoch == self.device.state().epoch()) else {
             return;
-        }
+        };
         self.device.commit(&pass);
-        (self.was_read, self.stalled_since) = (true, None);
-        let mut trouble = None;
+        self.was_read |= lane == Lane::Prime;
+        (round.read_at, self.stalled_since) = (Some(now), None);
         for (block, gap) in &pass.gaps {
-            let why = gap.explain(block, &self.device.config);
-            // Once may be noise.
-            let was_unanswered_before = self.silences.contains_key(block);
-            let rest = match gap {
-                Gap::Lacking(_) => REST_OF_LACKING_BLOCK,
-                Gap::Unanswered if was_unanswered_before => REST_OF_UNANSWERED_BLOCK,
-                Gap::Unanswered | Gap::Refused(_) => Duration::ZERO,
-            };
-            self.resting.insert(*block, (link.clock.now() + rest, why.clone()));
-            trouble.get_or_insert(why);
+            let until = now + self.rest_after(*block, *gap);
+            self.resting.insert(*block, (until, gap.explain(block, &self.device.config)));
         }
-        if !pass.cuts.is_empty() {
-            self.route = Arc::new(self.device.route(link, &self.watch.points));
+        if pass.has_split {
+            self.plan_routes(link);
         }
-        let still_resting = self.route.blocks.iter().find_map(|block| self.resting.get(block));
-        self.device.set_trouble(trouble.or_else(|| still_resting.map(|(_, why)| why.clone())));
-        self.silences = pass.silences;
+        let round = &mut self.rounds[lane as usize];
+        let blocks = pass.gaps.iter().map(|(block, _)| block).chain(&round.route.blocks);
+        round.trouble = blocks.into_iter().find_map(|block| self.resting.get(block)).map(|(_, why)| why.clone());
+        self.device.set_trouble(self.rounds.iter().find_map(|round| round.trouble.clone()));
     }
 
-    /// Its snapshot and the events since the last one, if anything has changed.
-    pub fn news(&mut self) -> Option<(Snapshot, Vec<(EventKind, Text)>)> {
-        let state = self.device.state();
-        if self.published.as_ref() == Some(state) {
-            return None;
+    fn rest_after(&self, block: Block, gap: Gap) -> Duration {
+        let lore = self.device.lore.lock();
+        // Going unanswered for one whole pass may be noise.
+        let further_silences =
+            lore.silences(block).saturating_sub(self.device.config.tuning.retry_count().saturating_add(1));
+        match gap {
+            Gap::Lacking(_) => REST_OF_LACKING_BLOCK,
+            Gap::Refused(_) => Duration::ZERO,
+            Gap::Unanswered if lore.ignores(block.table) => REST_OF_UNANSWERED_BLOCK,
+            Gap::Unanswered => (REST_OF_UNANSWERED_BLOCK * further_silences.into()).min(LONGEST_REST),
         }
-        let state = state.clone();
-        let mut events: Vec<_> = self.news_of_trust(&state).into_iter().map(|text| (EventKind::Link, text)).collect();
-        events.extend(self.news_of_points(&state));
-        self.published = Some(state.clone());
-        Some((state, events))
-    }
-
-    fn news_of_trust(&self, now: &Snapshot) -> Vec<Text> {
-        let (before, mut news) = (self.published.as_ref().unwrap_or(now), Vec::new());
-        match (before.trust(), now.trust()) {
-            (Trust::Silent { .. }, Trust::Silent { .. }) => {}
-            (_, Trust::Silent { why, .. }) => news.push(say!("Lost: {why}", why)),
-            (Trust::Silent { .. }, _) => news.push(say!("Answers again")),
-            _ => {}
-        }
-        news.extend(now.trust().doubt().filter(|doubt| before.trust().doubt() != Some(doubt)).cloned());
-        if let (Some(old), Some(new)) = (before.serial(), now.serial())
-            && old != new
-        {
-            news.push(say!("Another device answers here: its serial number is {new}, and was {old}.", new, old));
-        }
-        news
-    }
-
-    /// The alarms and modes that have changed since they were last seen.
-    fn news_of_points(&mut self, state: &Snapshot) -> Vec<(EventKind, Text)> {
-        let DeviceConfig { map, item_names, .. } = &self.device.config;
-        let mut news = Vec::new();
-        let vital = map.vital.iter().map(|id| &map[*id]);
-        for point in vital.filter(|point| point.spec.alarm.is_some() || point.spec.announce) {
-            let reading = state.read(point);
-            let Some(value) = reading.believed() else { continue };
-            let before = self.announced.insert(point.id, value.clone());
-            if before.as_ref() == Some(value) {
-                continue;
-            }
-            let label = || Text::in_each_language(|| point.named(item_names));
-            news.extend(match (point.spec.alarm, reading.is_on(), before.is_some()) {
-                (Some(_), true, true) => {
-                    Some((EventKind::Raised, Text::in_each_language(|| point.named_alarm(item_names))))
-                }
-                (Some(_), true, false) => Some((EventKind::Raised, say!("Already on: {label}", label = label()))),
-                (Some(_), false, true) => Some((EventKind::Cleared, say!("Cleared: {label}", label = label()))),
-                (None, _, true) => {
-                    Some((EventKind::Changed, say!("{label}: {value}", label = label(), value = reading.text())))
-                }
-                (_, _, false) => None,
-            });
-        }
-        news
     }
 }

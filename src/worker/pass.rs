@@ -3,10 +3,12 @@
 use super::blocks::{Route, ScaleTie};
 use super::config::DeviceConfig;
 use super::errand::{Errand, Pace};
+use super::lore::Lore;
 use crate::map::{DeviceMap, Image};
-use crate::modbus::{Block, Exception, Place, Reply, Request};
+use crate::modbus::{Block, Exception, Reply, Request};
+use crate::sync::Shared;
 use crate::text::Text;
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 /// Why a block was not read.
@@ -44,6 +46,8 @@ impl Gap {
 pub struct Persistence {
     pub after_silence: u8,
     pub after_refusal: u8,
+    /// Whether a block that stays unanswered is asked for in halves.
+    pub splits_on_silence: bool,
 }
 
 pub struct Pass {
@@ -56,16 +60,21 @@ pub struct Pass {
     log: Vec<(Block, Vec<u16>)>,
     refused: BTreeSet<Block>,
     refusals_in_a_row: u8,
-    /// How often each block has gone unanswered since it was last read.
-    pub silences: BTreeMap<Block, u8>,
+    lore: Shared<Lore>,
     pub gaps: Vec<(Block, Gap)>,
-    /// Where refusals have shown that requests must not join.
-    pub cuts: Vec<Place>,
+    pub has_split: bool,
 }
 
 impl Pass {
     /// `image` says which scales are known from before.
-    pub fn new(map: &Arc<DeviceMap>, route: Arc<Route>, image: &Image, shift: i64, persistence: Persistence) -> Self {
+    pub fn new(
+        map: &Arc<DeviceMap>,
+        route: Arc<Route>,
+        image: &Image,
+        shift: i64,
+        persistence: Persistence,
+        lore: Shared<Lore>,
+    ) -> Self {
         let mut pass = Self {
             map: Arc::clone(map),
             waiting: VecDeque::new(),
@@ -74,9 +83,9 @@ impl Pass {
             log: Vec::new(),
             refused: BTreeSet::new(),
             refusals_in_a_row: 0,
-            silences: BTreeMap::new(),
+            lore,
             gaps: Vec::new(),
-            cuts: Vec::new(),
+            has_split: false,
             route,
         };
         for block in in_order(&pass.route, image) {
@@ -89,10 +98,18 @@ impl Pass {
     }
 
     /// Leaves some blocks out, and keeps those that have gone unanswered for last, so that they starve no others.
-    pub fn avoiding(mut self, is_left_out: impl Fn(&Block) -> bool, silences: BTreeMap<Block, u8>) -> Self {
+    pub fn avoiding(mut self, is_left_out: impl Fn(&Block) -> bool) -> Self {
         self.waiting.retain(|block| !is_left_out(block));
-        self.waiting.make_contiguous().sort_by_key(|block| silences.contains_key(block));
-        Self { silences, ..self }
+        let lore = self.lore.lock();
+        if lore.has_suspects() {
+            self.waiting.make_contiguous().sort_by_key(|block| (lore.silences(*block), !lore.was_answered(*block)));
+        }
+        drop(lore);
+        self
+    }
+
+    pub fn has_read(&self, span: Block) -> bool {
+        self.log.iter().any(|(block, _)| block.overlaps(span))
     }
 
     /// How many blocks are read, and of how many.
@@ -116,13 +133,12 @@ impl Pass {
             let start = block.overlaps(tie.scale).then(|| tie.scale.start.checked_sub(block.start))??;
             words.get(start.into()..usize::from(start) + tie.scale.count()).map(masked)
         };
-        let known = before.words(tie.scale).map(|words| masked(&words));
-        let Some(at) = self.log.iter().rposition(|(block, _)| block.overlaps(tie.value)) else {
-            // An old value may stay as long as its scale does.
-            let is_rescaled = self.log.iter().filter_map(scale_in).any(|scale| Some(scale) != known);
-            return !is_rescaled || before.words(tie.value).is_none();
-        };
-        let earlier = self.log[..=at].iter().rev().find_map(scale_in).or(known.filter(|_| before.is_fresh(tie.scale)));
+        let known = || before.words(tie.scale).filter(|_| before.is_fresh(tie.scale)).map(|words| masked(&words));
+        let Some(at) = self.log.iter().rposition(|(block, _)| block.overlaps(tie.value)) else { return true };
+        if self.log[at].0.overlaps(tie.scale) && at + 1 == self.log.len() {
+            return true;
+        }
+        let earlier = self.log[..=at].iter().rev().find_map(scale_in).or_else(known);
         let later = self.log[at..].iter().rev().find_map(scale_in);
         earlier.is_some() && earlier == later
     }
@@ -150,17 +166,31 @@ impl Pass {
         let [Some(head), Some(tail)] = [head, tail].map(|spans| spans.iter().copied().reduce(Block::through)) else {
             return false;
         };
-        self.cuts.push(tail.first());
+        self.lore.lock().cuts.insert(tail.first());
+        self.has_split = true;
         self.waiting.push_front(tail);
         self.waiting.push_front(head);
         true
     }
 
     fn take_silence(&mut self, block: Block) {
-        let silences = self.silences.entry(block).or_default();
-        *silences = silences.saturating_add(1);
-        if *silences <= self.persistence.after_silence {
+        let lore = self.lore.clone();
+        let (silences, was_answered, is_table_ignored) = {
+            let mut lore = lore.lock();
+            lore.note_silence(block);
+            (lore.silences(block), lore.was_answered(block), lore.ignores(block.table))
+        };
+        if is_table_ignored {
+            let (left_out, kept): (Vec<Block>, Vec<Block>) =
+                self.waiting.iter().partition(|other| other.table == block.table);
+            self.gaps.extend(std::iter::once(block).chain(left_out).map(|block| (block, Gap::Unanswered)));
+            self.waiting = kept.into();
+        } else if silences <= self.persistence.after_silence {
             self.waiting.push_back(block);
+        } else if self.persistence.splits_on_silence && !was_answered && self.split(block) {
+            for half in self.waiting.iter().take(2).filter(|half| self.route.spans_in(**half).nth(1).is_some()) {
+                lore.lock().suspect(*half, self.persistence.after_silence);
+            }
         } else {
             self.gaps.push((block, Gap::Unanswered));
         }
@@ -191,7 +221,7 @@ impl Errand for Pass {
         let Some(block) = self.waiting.pop_front() else { return Pace::GoOn };
         match reply {
             Some(Reply::Values(words)) => {
-                self.silences.remove(&block);
+                self.lore.lock().note_answer(block);
                 if self.refused.remove(&block) {
                     self.refusals_in_a_row = 0;
                 }

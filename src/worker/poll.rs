@@ -1,7 +1,9 @@
 //! Polling, one transaction at a time, so that a user's request never waits for more than that.
 
 use super::bus::Bus;
+use super::chores::Chore;
 use super::hub::{DeviceId, LinkStatus};
+use super::lane::Lane;
 use super::member::{Member, Rhythm};
 use crate::time::millis;
 use crate::trend::Source;
@@ -13,7 +15,8 @@ const PROBE_EVERY: Duration = millis(4000);
 /// A device that is exchanged falls silent, and is examined when it is back. These catch what changes without that.
 const EXAMINE_EVERY: Duration = millis(10_000);
 const EXAMINE_EVERY_PER_DEVICE: Duration = millis(2000);
-const BACKGROUND_DEVICES_PER_CYCLE: usize = 3;
+/// Chores hold up the instruments on screen no longer than this, from one cycle's start to the next.
+const LONGEST_CYCLE: Duration = millis(640);
 /// Keeps a cycle that has nobody to ask from spinning.
 const SHORTEST_IDLE_CYCLE: Duration = millis(100);
 
@@ -24,8 +27,17 @@ impl Bus {
         let Some(interval) = self.schedule.interval else { return now + Duration::from_secs(3600) };
         let mut cycle = match self.schedule.cycle.take() {
             Some(cycle) => cycle,
-            None if now < self.schedule.next_cycle => return self.schedule.next_cycle,
-            None => self.begin_cycle(now, interval),
+            None => match self.next_chore(interval) {
+                Ok(chore) if self.has_time_for(chore, now) => {
+                    self.step(chore.device, chore.lane);
+                    self.publish(chore.device);
+                    self.charge(chore, self.link.clock.now() - now);
+                    return now;
+                }
+                Ok(_) if now < self.schedule.next_cycle => return self.schedule.next_cycle,
+                Err(due) if now < self.schedule.next_cycle => return self.schedule.next_cycle.min(due),
+                _ => self.begin_cycle(now, interval),
+            },
         };
         let free_at = |id: &DeviceId| self.members.get(id).map_or(now, |member| member.free_at(&self.link));
         if let Some(position) = cycle.iter().position(|id| free_at(id) <= now) {
@@ -46,11 +58,19 @@ impl Bus {
         now
     }
 
+    /// Every gap between two cycles has room for one chore, so that none starves.
+    fn has_time_for(&self, chore: Chore, now: Duration) -> bool {
+        let schedule = &self.schedule;
+        let limit =
+            if chore.is_overdue() { schedule.next_cycle.max(schedule.chores_until) } else { schedule.next_cycle };
+        !schedule.has_done_a_chore || now + chore.takes <= limit
+    }
+
     fn begin_cycle(&mut self, now: Duration, interval: Duration) -> VecDeque<DeviceId> {
         // A cycle that is late is not made up for, so polls never pile up.
         let on_time = now < self.schedule.next_cycle + interval;
         self.schedule.next_cycle = if on_time { self.schedule.next_cycle } else { now } + interval;
-        self.schedule.has_news = false;
+        (self.schedule.has_news, self.schedule.cycle_began) = (false, now);
         if self.members.is_empty() {
             let _ = self.link.open();
         }
@@ -63,24 +83,24 @@ impl Bus {
 
         let is_due = |member: &Member| {
             let waits_for_its_probe = member.device.is_lost() && now < member.free_at(&self.link);
-            member.is_polled() && !waits_for_its_probe
+            member.is_polled_in(Lane::Prime) && !waits_for_its_probe
         };
-        let due = self.members.iter().filter(|(_, member)| is_due(member));
-        let (mut cycle, mut background): (VecDeque<DeviceId>, VecDeque<DeviceId>) =
-            due.map(|(id, _)| *id).partition(|id| self.members[id].watch.is_foreground);
-        background.rotate_left(background.partition_point(|id| Some(*id) <= self.schedule.last_background));
-        if !cycle.is_empty() {
-            background.truncate(BACKGROUND_DEVICES_PER_CYCLE);
-        }
-        self.schedule.last_background = background.back().copied();
-        cycle.extend(background);
-        for id in &cycle {
-            self.members.entry(*id).and_modify(|member| member.begin_cycle(&self.link, self.schedule.rhythm));
-        }
-        cycle
+        let due = self.members.iter_mut().filter(|(_, member)| is_due(member));
+        let mut cycle: Vec<_> = due
+            .map(|(id, member)| {
+                member.begin_cycle();
+                (member.device.line(&self.link), *id)
+            })
+            .collect();
+        // The devices of one rate go together, so that it changes seldom.
+        cycle.sort();
+        cycle.into_iter().map(|(_, id)| id).collect()
     }
 
     fn end_cycle(&mut self) {
+        let (now, began) = (self.link.clock.now(), self.schedule.cycle_began);
+        self.schedule.chores_until = (began + LONGEST_CYCLE).max(now + (now - began) / 4);
+        self.schedule.has_done_a_chore = false;
         if !self.schedule.has_news {
             self.schedule.next_cycle = self.schedule.next_cycle.max(self.link.clock.now() + SHORTEST_IDLE_CYCLE);
         }
@@ -95,21 +115,25 @@ impl Bus {
         self.publish_status();
     }
 
+    fn step(&mut self, id: DeviceId, lane: Lane) {
+        let Some(member) = self.members.get_mut(&id) else { return };
+        let started = self.link.clock.now();
+        self.hub.set_busy(self.id, Some(started));
+        if member.step(&mut self.link, lane, self.schedule.rhythm) {
+            member.time_lost_then = self.schedule.time_lost;
+        } else {
+            self.expire_the_neglected(self.link.clock.now() - started);
+        }
+        self.hub.set_busy(self.id, None);
+    }
+
     /// Says whether the device has more to do in this cycle.
     fn poll_device(&mut self, id: DeviceId) -> bool {
-        let Some(member) = self.members.get_mut(&id) else { return false };
-        if member.has_work() {
-            let started = self.link.clock.now();
-            self.hub.set_busy(self.id, Some(started));
-            if member.step(&mut self.link, self.schedule.rhythm) {
-                member.time_lost_then = self.schedule.time_lost;
-            } else {
-                self.expire_the_neglected(self.link.clock.now() - started);
-            }
-            self.hub.set_busy(self.id, None);
+        if self.members.get(&id).is_some_and(Member::is_owed_a_pass) {
+            self.step(id, Lane::Prime);
         }
         let Some(member) = self.members.get(&id) else { return false };
-        let has_more = member.has_work();
+        let has_more = member.is_owed_a_pass();
         if !has_more {
             self.finish_device(id);
         } else if member.is_stalled(&self.link) || !member.device.state().trust().is_believed() {
@@ -134,6 +158,7 @@ impl Bus {
         for (id, member) in &mut self.members {
             if self.schedule.time_lost > member.time_lost_then + LinkStatus::LONGEST_PAUSE {
                 member.device.neglect();
+                member.expire_all();
                 neglected.push(*id);
             }
         }

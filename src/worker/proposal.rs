@@ -7,7 +7,7 @@ use super::device::Device;
 use super::hub::DeviceId;
 use super::pass::Gap;
 use super::trust::{Epoch, Trust};
-use super::write::Writer;
+use super::verify::Writer;
 use crate::failure::{Failure, Result};
 use crate::files::{self, Home};
 use crate::link::Link;
@@ -24,6 +24,9 @@ pub struct Proposal {
     pub device: DeviceId,
     pub map: Arc<DeviceMap>,
     pub epoch: Epoch,
+    /// How the device named itself.
+    signature: String,
+    pub serial: Option<String>,
     pub plan: Plan,
     pub questions: Vec<Question>,
 }
@@ -40,8 +43,10 @@ impl Proposal {
     }
 
     fn covers_change(&self, now: &Change) -> bool {
-        let spec = &self.map[now.point].spec;
-        let may_move_meanwhile = spec.clock.is_some() || (spec.harmless && self.map[now.point].role == Role::Control);
+        let point = &self.map[now.point];
+        // An output under control, a counter or a clock moves by itself. A mode that has changed makes it another decision.
+        let is_a_mode = point.is_state() && !point.spec.harmless && now.old.as_ref() != Some(&now.new);
+        let may_move_meanwhile = point.role == Role::Control && !is_a_mode;
         self.plan.changes().any(|agreed| agreed.point == now.point && (may_move_meanwhile || agreed.old == now.old))
     }
 }
@@ -63,7 +68,7 @@ impl Bus {
         if device.state().trust().doubt().is_some() {
             question_of_identity(device.state().trust(), purpose)?;
         }
-        read_for(device, link, wishes)?;
+        let unread_neighbours = read_for(device, link, wishes)?;
         if device.state().epoch() != epoch {
             return Err(changed_meanwhile());
         }
@@ -72,8 +77,10 @@ impl Bus {
         device.require_free_id(link, &plan, &known_units)?;
         let of_the_bus = link.monitor.lock().write_warnings(device.config.unit, link.clock.now());
         questions.extend(of_the_bus.iter().map(|warning| Topic::Bus.ask(warning)));
+        questions.extend(unread_neighbours);
         questions.extend(plan.questions().iter().cloned());
-        Ok(Proposal { device: id, map, epoch, plan, questions })
+        let (signature, serial) = (device.state().signature.clone(), device.state().serial().map(str::to_owned));
+        Ok(Proposal { device: id, map, epoch, signature, serial, plan, questions })
     }
 
     /// An error means that nothing was written. Once something may have been, the account says how things stand.
@@ -82,7 +89,7 @@ impl Bus {
         let (id, purpose) = (agreed.device, agreed.plan.purpose());
         self.require_map(id, &agreed.map)?;
         let current = self.propose(id, agreed.plan.wishes(), purpose)?;
-        if current.epoch != agreed.epoch {
+        if (current.epoch, &current.signature) != (agreed.epoch, &agreed.signature) {
             return Err(bad_input!(
                 "The device was lost or changed while you were deciding, and may be another one now. Nothing was written. Check it, and try again."
             ));
@@ -97,9 +104,7 @@ impl Bus {
         let backup = if needs_backup { Some(back_up(device, link, &current, &before, &hub.home)?) } else { None };
         let mut account = Writer::new(device, link, &hub, before)?.run(current.plan.steps(), progress);
         account.backup = backup;
-        let now_at = device.reach(link);
-        if is_shared && (now_at.line, &now_at.address) != (reach.line, &reach.address) {
-            link.set_line(reach.line);
+        if is_shared && *link.address() != reach.address {
             link.set_address(&reach.address);
             account.notes.push(say!(
                 "The link stays as it was, for its other devices. This one is out of reach until they match it."
@@ -120,8 +125,9 @@ fn question_of_identity(trust: &Trust, purpose: Purpose) -> Result<Option<Questi
     }
 }
 
-fn read_for(device: &mut Device, link: &mut Link, wishes: &Wishes) -> Result<()> {
-    let map = device.map();
+/// Gives a question for each command whose register is neither read nor known to be unreadable.
+fn read_for(device: &mut Device, link: &mut Link, wishes: &Wishes) -> Result<Vec<Question>> {
+    let (map, mut questions) = (device.map(), Vec::new());
     let (mut needed, telling) = (map.needed_for(wishes), map.telling_for(wishes));
     // Even before a command something is read: that shows that the device is there, and whether the adapter echoes.
     if needed.iter().all(|id| map[*id].role == Role::Command) {
@@ -134,16 +140,21 @@ fn read_for(device: &mut Device, link: &mut Link, wishes: &Wishes) -> Result<()>
     {
         // The rest of its register is kept, even where the map names none of it. A write-only one has nothing to keep.
         let (pass, _) = device.read_route(link, Route::to(command.block), &Progress::default())?;
-        if let Some((block, gap @ Gap::Refused(_))) = pass.gaps.first() {
-            return Err(Failure::Link(gap.explain(block, &device.config)));
+        match pass.gaps.first() {
+            Some((block, gap @ Gap::Refused(_))) => return Err(Failure::Link(gap.explain(block, &device.config))),
+            Some((_, Gap::Unanswered)) => questions.push(Topic::Caution.ask(&say!(
+                "The register of {key} could not be read, so its other bits are sent as 0.",
+                key = command.key
+            ))),
+            Some((_, Gap::Lacking(_))) | None => {}
         }
     }
     if map.vital.is_empty() {
         // A map of nothing but commands has nothing to read, but somebody must be there.
         device.probe(link, 0, device.config.tuning.patience());
-        return Ok(());
+        return Ok(questions);
     }
-    device.read_all(link, &needed)
+    device.read_all(link, &needed).map(|()| questions)
 }
 
 /// Saves the device's settings. An error if they lack one that the restore would overwrite, or rescale.

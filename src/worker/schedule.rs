@@ -13,7 +13,12 @@ pub struct Schedule {
     pub cycle: Option<VecDeque<DeviceId>>,
     /// Whether this cycle has finished a device that answers. It then does not wait for one that is resting.
     pub has_news: bool,
-    pub last_background: Option<DeviceId>,
+    pub cycle_began: Duration,
+    /// Until when overdue chores may hold up the next cycle.
+    pub chores_until: Duration,
+    pub has_done_a_chore: bool,
+    /// In seconds: what the chores other than alarms may still take while alarms are overdue.
+    pub credit: f32,
     pub rhythm: Rhythm,
     /// All the time spent waiting for replies that never came.
     pub time_lost: Duration,

@@ -1,5 +1,6 @@
 //! A job on the simulated clock, with its worker run by hand, and devices that each test bends as it likes.
 
+mod buses;
 mod chaos;
 mod closing;
 mod standing;
@@ -23,6 +24,8 @@ pub struct Bench {
     pub plant: Shared<Plant>,
     pub clock: Clock,
     pub focus: Focus,
+    /// One device that has another focus than the rest.
+    pub on_screen: Option<(DeviceId, Focus)>,
     /// The longest that the job goes without working.
     pub frame: Duration,
     pub writes: Shared<Vec<Request>>,
@@ -69,7 +72,7 @@ impl Bench {
             worker
         };
         let job = Job::new(Hub::new(home.clone(), || {}), clock.clone(), Box::new(launcher));
-        Self { runners, job, plant, clock, focus: Focus::Summary, frame: millis(50), writes }
+        Self { runners, job, plant, clock, focus: Focus::Summary, on_screen: None, frame: millis(50), writes }
     }
 
     /// A site that has each device under its own model, and has read them.
@@ -91,9 +94,14 @@ impl Bench {
         self.job.apply(command).unwrap();
     }
 
+    fn work(&mut self) {
+        let own_focus = |id| self.on_screen.clone().filter(|(shown, _)| *shown == id).map(|(_, focus)| focus);
+        self.job.work(&|id| own_focus(id).unwrap_or_else(|| self.focus.clone()));
+    }
+
     /// One round of the job's work, and one turn of its worker.
     pub fn step(&mut self) {
-        self.job.work(&|_| self.focus.clone());
+        self.work();
         let mut wait = self.frame;
         self.runners
             .lock()
@@ -106,7 +114,7 @@ impl Bench {
         while self.clock.now() < end {
             self.step();
         }
-        self.job.work(&|_| self.focus.clone());
+        self.work();
     }
 
     pub fn view(&self, unit: u8) -> DeviceView {

@@ -3,8 +3,9 @@
 use crate::failure::{Failure, Result};
 use crate::job::{Command, DeviceChange, DeviceView, Job};
 use crate::map::{ByteOrder, DeviceMap};
-use crate::site::{Site, SiteDevice};
+use crate::site::{Site, SiteDevice, SiteLink};
 use crate::ui::env::Env;
+use crate::ui::line_form::LineForm;
 use crate::ui::link_form::LinkForm;
 use crate::ui::page::{Page, Tab};
 use crate::ui::theme::Tone;
@@ -45,10 +46,23 @@ impl AddDevice {
         let mut answer = None;
         let is_escaped = dialog(context, "add device", tr!("Connect to a device"), 520.0, |ui| {
             form_row(ui, tr!("Model"), |ui| model_ui(ui, env.job.catalog(), &mut self.map, rest(ui, 0.0)));
+            let mut factory = None;
             if let Ok(map) = env.job.catalog().by_id(&self.map) {
-                self.link.suggest(map.link.line());
+                // A twin on this port says more of the site's rate than the factory does.
+                let link = self.link.address().ok().and_then(|address| env.job.link_at(&address));
+                let of_twin =
+                    link.and_then(|link| Some(link.line_of(link.devices.iter().rfind(|twin| twin.map == map.id)?)));
+                let of_link = link.filter(|link| !link.devices.is_empty()).map(|link| link.line);
+                self.link.suggest(of_twin.or(of_link).unwrap_or(map.link.line()));
+                factory =
+                    Some(map.link.line()).filter(|_| self.link.address().is_ok_and(|address| address.is_serial()));
             }
             self.link.rows_ui(ui, env.job.site(), true);
+            if let Some(line) = factory {
+                form_row(ui, "", |ui| {
+                    widgets::clipped(ui, small(tr!("This model leaves the factory at {line}.", line)))
+                });
+            }
             form_row(ui, tr!("Unit id"), |ui| field(ui, &mut self.unit, tr!("Unit id"), 72.0));
             form_row(ui, tr!("Name"), |ui| {
                 ui.add(text_edit(&mut self.name, rest(ui, 0.0)).hint_text(widgets::placeholder(tr!("optional"))))
@@ -87,6 +101,9 @@ pub fn edit_link_ui(context: &Context, env: &mut Env, id: LinkId, form: &mut Lin
     let is_escaped = dialog(context, "edit link", tr!("Change the link"), 520.0, |ui| {
         form.rows_ui(ui, site, false);
         wrapped(ui, small(tr!("This changes how the laptop talks, not the devices' own settings.")));
+        if site.links.iter().any(|link| link.id == id && link.has_several_lines()) {
+            wrapped(ui, small(tr!("Devices with a rate of their own keep it. That is under their Options.")));
+        }
         mistake_ui(ui, checked.as_ref().err());
         answer = confirm_or_cancel_ui(ui, checked.is_ok(), tr!("Apply"));
     });
@@ -103,6 +120,8 @@ pub struct DeviceOptions {
     retries: String,
     silence: String,
     settling: String,
+    /// Only on a serial port.
+    line: Option<LineForm>,
     keeps_tests: bool,
     is_removing: bool,
 }
@@ -121,7 +140,7 @@ fn number_in(text: &str, what: &str, range: std::ops::RangeInclusive<u32>) -> Re
 }
 
 impl DeviceOptions {
-    pub fn new(device: &SiteDevice) -> Self {
+    pub fn new((link, device): (&SiteLink, &SiteDevice)) -> Self {
         let (tuning, text) =
             (device.tuning, |number: Option<u32>| number.map(|number| number.to_string()).unwrap_or_default());
         let silence = text(Some(tuning.extra_silence_ms.into()).filter(|silence| *silence > 0));
@@ -133,6 +152,7 @@ impl DeviceOptions {
             retries,
             silence,
             settling: text(tuning.settle_ms),
+            line: link.address.is_serial().then(|| LineForm::new(link.line_of(device))),
             keeps_tests: false,
             is_removing: false,
         }
@@ -146,6 +166,7 @@ impl DeviceOptions {
             retries: number_in(&self.retries, tr!("Retries"), 0..=10)?.map(|retries| retries as u8),
             extra_silence_ms: number_in(&self.silence, tr!("Extra silence"), 0..=2000)?.unwrap_or(0) as u16,
             settle_ms: number_in(&self.settling, tr!("Settling time"), 0..=60_000)?,
+            line: self.line.as_ref().map(LineForm::parse).transpose()?.filter(|line| *line != link.line),
             ..self.device.tuning
         };
         let (name, map) = (self.device.name.trim().into(), self.device.map.clone());
@@ -167,6 +188,9 @@ impl DeviceOptions {
             dialog_body(ui, |ui| {
                 form_row(ui, tr!("Name"), |ui| field(ui, &mut self.device.name, tr!("Name"), rest(ui, 0.0)));
                 form_row(ui, tr!("Model"), |ui| model_ui(ui, env.job.catalog(), &mut self.device.map, rest(ui, 0.0)));
+                if let Some(line) = &mut self.line {
+                    form_row(ui, tr!("Baud rate"), |ui| line.ui(ui));
+                }
                 let rows = [
                     (tr!("Unit id"), &mut self.unit, "", tr!("The id to ask. The device's own is among its settings.")),
                     (tr!("Timeout"), &mut self.timeout, "500", tr!("ms that the device may think")),

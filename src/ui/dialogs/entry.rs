@@ -31,11 +31,12 @@ impl Entry {
         let is_escaped = widgets::dialog(context, "entry", &view.label(point), 440.0, |ui| {
             let mut is_submitted = false;
             dialog_body(ui, |ui| {
-                ui.label(weak(tr!(
-                    "Now: {value}",
-                    value =
-                        if now.believed().is_some() { point.discreetly(now.text()) } else { tr!("not read").into() }
-                )));
+                let value =
+                    if now.believed().is_some() { point.discreetly(now.text()) } else { tr!("not read").into() };
+                ui.label(weak(match point.role {
+                    crate::map::Role::Command => tr!("It is sent once, and cannot be read back.").into(),
+                    _ => tr!("Now: {value}", value),
+                }));
                 if point.is_state() {
                     for (number, label) in &point.spec.choices {
                         ui.radio_value(&mut self.draft, number.to_string(), label.as_str());

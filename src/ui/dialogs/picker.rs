@@ -107,12 +107,13 @@ impl Asking {
             match objection.filter(|objection| !objection.is_empty()) {
                 Some(objection) => banner(ui, Tone::Warning, objection),
                 None if replaces => banner(ui, Tone::Warning, tr!("This file exists, and will be replaced.")),
-                None if self.has_no_system_dialog => banner(
-                    ui,
-                    Tone::Warning,
-                    tr!("This desktop has no file dialog. Type the path, or drop the file here."),
-                ),
-                None => banner(ui, Tone::Plain, tr!("Type a path, browse, or drop a file here.")),
+                None if self.has_no_system_dialog => {
+                    banner(ui, Tone::Warning, tr!("This desktop has no file dialog. Type the path."))
+                }
+                None if widgets::takes_drops() => {
+                    banner(ui, Tone::Plain, tr!("Type a path, browse, or drop a file here."))
+                }
+                None => banner(ui, Tone::Plain, tr!("Type a path, or browse.")),
             }
             answer = confirm_or_cancel_ui(ui, objection.is_none(), verb)
                 .or((is_submitted && objection.is_none() && !replaces).then_some(true));

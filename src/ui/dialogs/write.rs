@@ -101,6 +101,12 @@ fn plan_ui(ui: &mut Ui, view: &DeviceView, proposal: &Proposal) {
         return;
     }
     proposal.plan.changes().for_each(|change| change_ui(ui, view, &proposal.map[change.point], change, None));
+    if proposal.plan.changes().any(|change| proposal.map[change.point].whole.is_some()) {
+        wrapped(
+            ui,
+            small(tr!("The device takes this group only whole, so its other values are written again as they are.")),
+        );
+    }
     if proposal.plan.purpose() == Purpose::Restore {
         wrapped(
             ui,
@@ -122,7 +128,11 @@ fn change_ui(ui: &mut Ui, view: &DeviceView, point: &Point, change: &Change, out
         text_cell(
             ui,
             value_width,
-            if is_command && point.kind == Kind::Flag { tr!("sent once").into() } else { with_unit(&change.new_text) },
+            if is_command && point.kind == Kind::Flag && point.command_values().len() == 1 {
+                tr!("sent once").into()
+            } else {
+                with_unit(&change.new_text)
+            },
         );
         outcome.map(|outcome| widgets::clipped(ui, toned(ui, outcome_tone(outcome), outcome.label())));
     });

@@ -144,7 +144,7 @@ impl TrendFiles {
         if let Some(path) = env.picked(Pick::ExportSpan) {
             let (opened, hub, span) = (self.opened.clone(), Arc::clone(env.job.hub()), view.span);
             self.exporting = Some(Pending::spawn("export", move |progress| {
-                export::write_csv(&path, span, progress, &|use_trend| {
+                export::write_csv(&path, span, files::Reader::Spreadsheet, progress, &|use_trend| {
                     lend(opened.as_ref(), &hub, |trend, _| use_trend(trend))
                 })
                 .map(|()| saved(&path))

@@ -165,7 +165,11 @@ impl TrafficView {
         }
         if let Some(path) = env.pick_ui(ui, true, tr!("Export…"), Pick::ExportTraffic, "traffic") {
             let heading = files::csv_line(["time", "direction", "unit", "meaning", "latency", "bytes"]);
-            let csv: Vec<u8> = heading.into_iter().chain(rows().flat_map(files::csv_line)).collect();
+            let csv: Vec<u8> = [files::Reader::Spreadsheet.mark(), &heading]
+                .concat()
+                .into_iter()
+                .chain(rows().flat_map(files::csv_line))
+                .collect();
             self.exporting = Some(Pending::spawn("export", move |_| {
                 files::replace(&path, &csv).map(|()| say!("Saved to {path}", path = path.display()))
             }));

@@ -123,7 +123,7 @@ impl ImportPage {
             None if self.working.is_some() => widgets::hint(ui, tr!("Reading the list…")),
             None => widgets::hint(
                 ui,
-                tr!("Open or drop a CSV, TSV or xlsx file, or copy the table from a spreadsheet and paste it here."),
+                tr!("Open a CSV, TSV or xlsx file, or copy the table from a spreadsheet and paste it here."),
             ),
         }
         self.work(ui.ctx());
@@ -331,7 +331,8 @@ impl ImportPage {
                 let role = match point.role {
                     Role::Reading => tr!("reading"),
                     Role::Setting | Role::Link => tr!("setting"),
-                    Role::Control | Role::Command => tr!("control"),
+                    Role::Control => tr!("control"),
+                    Role::Command => tr!("command"),
                 };
                 text_cell(ui, 56.0, small(role));
                 right_cell(ui, 120.0, |ui| {

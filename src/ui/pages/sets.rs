@@ -51,7 +51,8 @@ impl SetsPage {
             self.saving = Some(Pending::spawn("save set", move |_| {
                 let (set, shortfall) = readout.parameter_set(&link)?;
                 set.save_unless_short(&path, shortfall)?;
-                Ok(say!("Saved {count} settings to {path}", count = set.values.len(), path = path.display()))
+                let saved = say!("Saved {count} settings to {path}", count = set.values.len(), path = path.display());
+                Ok(set.left_out().iter().fold(saved, |saved, note| saved.then(note)))
             }));
         }
         env.tell_when_done(context, &mut self.saving);
@@ -72,7 +73,7 @@ impl SetsPage {
                 map,
                 set,
                 label: &|point| view.label(point),
-                is_whole: whole.is_some(),
+                is_whole: whole.as_ref().is_some_and(|set| set.left_out().is_none()),
                 can_restore: true,
             };
             if let Some(wishes) = card(ui, tr!("Compare and restore"), |ui| self.compare.ui(ui, env, &own)) {

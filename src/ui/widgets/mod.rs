@@ -151,6 +151,11 @@ pub fn banner(ui: &mut Ui, tone: Tone, text: impl Display) {
     });
 }
 
+/// Wayland gives the window no dropped files, so there nothing invites one.
+pub fn takes_drops() -> bool {
+    !cfg!(target_os = "linux") || std::env::var_os("WAYLAND_DISPLAY").is_none_or(|display| display.is_empty())
+}
+
 /// What an empty page says.
 pub fn hint(ui: &mut Ui, text: &str) {
     ui.add_space(GAP);

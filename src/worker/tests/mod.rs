@@ -1,6 +1,7 @@
 //! A bus of simulated devices on a simulated clock, with wiring that each test bends as it likes.
 
 mod finding;
+mod networks;
 mod polling;
 mod trusting;
 mod writing;
@@ -114,7 +115,7 @@ impl Rig {
 
     pub fn watch(&mut self, id: u32, keys: &str) {
         let points = self.state(id).map.ids(keys.split(' ')).collect();
-        self.bus.watch(DeviceId(id), &Watch { points, is_foreground: true });
+        self.bus.watch(DeviceId(id), &Watch::only(points));
         self.bus.set_interval(Some(Duration::ZERO));
     }
 

@@ -211,3 +211,64 @@ fn no_mix_of_faults_gives_a_wrong_value_or_repeats_a_write_in_100_000_transactio
     assert!(sent_again > 0, "no write met a busy device");
     assert!(answered > 60_000, "only {answered} requests were answered");
 }
+
+/// Sixty registers, each a point that holds its own address.
+fn long_rig(is_ignored: fn(Block) -> bool) -> Rig {
+    let points: String = (0..60).map(|at| format!("(key: \"p{at}\", at: {at}),")).collect();
+    Rig::of_maps(vec![crate::map::tests::own_map(&points).unwrap()], move |asked| {
+        match asked.request.block().unwrap() {
+            block if is_ignored(block) => Vec::new(),
+            block => asked.say(&Reply::Values((block.start..=block.last).collect())),
+        }
+    })
+}
+
+#[test]
+fn a_device_that_ignores_an_unknown_address_or_a_long_read_loses_only_those_points() {
+    type Case = (fn(Block) -> bool, Option<u16>);
+    let cases: [Case; 3] = [
+        (|block| block.start == 0, Some(0)),
+        (|block| (block.start..=block.last).contains(&41), Some(41)),
+        (|block| block.count() > 8, None),
+    ];
+    for (is_ignored, lacking) in cases {
+        let expected: Vec<_> = (0..60).map(|at| (Some(at) != lacking).then_some(f64::from(at))).collect();
+        let (mut read, mut polled) = (long_rig(is_ignored), long_rig(is_ignored));
+        let all = read.state(1).map.stored_points();
+        let snapshot = read.bus.read(DeviceId(1), &all, &Progress::default()).unwrap().snapshot;
+        assert_eq!(
+            snapshot.map.points.iter().map(|point| snapshot.read(point).believed_number()).collect::<Vec<_>>(),
+            expected
+        );
+
+        polled.bus.watch(DeviceId(1), &Watch::only(all));
+        polled.bus.set_interval(Some(millis(250)));
+        polled.poll_for(120.0);
+        assert_eq!((0..60).map(|at| polled.live(1, &format!("p{at}"))).collect::<Vec<_>>(), expected);
+        polled.log.lock().clear();
+        polled.poll_for(120.0);
+        assert!(polled.log.lock().iter().filter(|(.., request)| is_ignored(request.block().unwrap())).count() <= 4);
+    }
+}
+
+#[test]
+fn devices_at_three_rates_share_a_port_and_the_rate_changes_once_for_each_in_a_cycle() {
+    let (baud_of, lines) = (|unit: Unit| [9600, 19200, 38400][usize::from(unit.0) % 3], Shared::<Vec<u32>>::default());
+    let its_lines = lines.clone();
+    let mut rig = Rig::new(&["mc220"; 6], move |asked| {
+        its_lines.lock().push(asked.line.baud);
+        if asked.line.baud == baud_of(asked.unit) { asked.answer() } else { Vec::new() }
+    });
+    for unit in (1..=6).map(Unit) {
+        let tuning = Tuning { line: Some(Line::at(baud_of(unit))), ..Tuning::default() };
+        rig.bus.configure(DeviceId(unit.0.into()), DeviceConfig { tuning, ..DeviceConfig::new(unit, map("mc220")) });
+        rig.watch(unit.0.into(), "room");
+    }
+    rig.poll_for(2.0);
+    assert!((1..=6).all(|id| rig.live(id, "room").is_some()));
+    assert_eq!(lines.lock()[12..24], [9600, 9600, 19200, 19200, 38400, 38400].repeat(2));
+    assert_eq!(
+        (rig.write("setpoint=21", Purpose::Edit).unwrap().failure, rig.bus.link.monitor.lock().errors),
+        (None, 0)
+    );
+}

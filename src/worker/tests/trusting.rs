@@ -122,6 +122,32 @@ fn a_long_settling_time_does_not_let_a_write_go_on_after_a_silence_in_which_devi
 }
 
 #[test]
+fn after_one_missed_reply_nothing_is_believed_until_it_is_known_who_answers() {
+    let mut rig = Rig::new(&["mc220"], |asked| match asked.index {
+        0..20 => asked.answer(),
+        20 => Vec::new(),
+        _ => asked.say(&Reply::Values(vec![1; asked.request.block().unwrap().count()])),
+    });
+    rig.watch(1, "room");
+    for _ in 0..40 {
+        rig.poll_for(0.05);
+        assert!(rig.live(1, "room").is_none_or(|room| room > 15.0));
+    }
+    assert!(matches!(rig.state(1).trust(), Trust::OtherModel(_)));
+}
+
+#[test]
+fn vouching_for_any_model_does_not_carry_a_plan_over_to_a_device_that_will_not_give_its_serial_number() {
+    let mut asked_before = false;
+    let mut rig = Rig::new(&["gc4k"], move |asked| match asked.request {
+        Request::Identify if std::mem::replace(&mut asked_before, true) => asked.refuse(4),
+        _ => asked.answer(),
+    });
+    rig.mistake_for("gc4k", Vouch::Anybody);
+    assert!(rig.write("mode=MANU", Purpose::Edit).is_err() && rig.write_count() == 0);
+}
+
+#[test]
 fn a_device_that_ignores_one_table_loses_only_that_and_keeps_its_epoch() {
     for others in [0, 2] {
         let maps = [vec!["gc4k"], vec!["mc220"; others]].concat();

@@ -26,7 +26,7 @@ fn a_restore_cut_at_any_request_gives_a_true_account_and_running_it_again_finish
         match rig.write(THREE_LIMITS, Purpose::Restore) {
             Err(_) => assert_eq!(rig.write_count(), 0),
             Ok(account) => {
-                assert_eq!(account.failure.is_none(), outcomes(&account) == [Outcome::Verified; 3]);
+                assert!(account.failure.is_some());
                 assert!(account.backup.as_ref().unwrap().exists());
                 assert!(outcomes(&account).iter().filter(|outcome| **outcome == Outcome::Unknown).count() <= 1);
                 for (change, outcome) in &account.rows {
@@ -284,7 +284,101 @@ fn a_new_baud_rate_is_followed_or_said_to_need_a_restart() {
             reply
         });
         let account = rig.write("link.baud=9600", Purpose::Edit).unwrap();
-        assert_eq!((outcomes(&account), rig.bus.link.line().baud == 9600), (vec![Outcome::Verified], is_at_once));
+        assert_eq!(
+            (outcomes(&account), account.moved_to.is_some_and(|reach| reach.line.baud == 9600)),
+            (vec![Outcome::Verified], is_at_once)
+        );
         assert_eq!(account.notes[0].english.contains("needs a restart"), !is_at_once);
     }
+}
+
+fn drive() -> Arc<DeviceMap> {
+    let points = r#"(key: "run", at: 0, bit: 0, role: Control), (key: "guard", at: 0, bit: 3), (key: "reset", at: 0, bit: 7, role: Command),
+        (key: "limit", at: 1), (key: "sensor", at: 2, write_order: -1), (key: "delay", at: 3), (key: "valve", at: 4, role: Control),
+        (key: "dose", at: 5, role: Command, range: (0, 9), cases: [(when: On("sensor"), scale: 0.1), (when: Off("sensor"), scale: 1)])"#;
+    own_map(points).unwrap()
+}
+
+/// A drive that starts with these registers, refuses any write to `delay`, and does `meddle` after each request.
+fn drive_rig(mut held: [u16; 6], meddle: fn(&Request, &mut [u16; 6])) -> (Rig, Shared<[u16; 6]>) {
+    let last = Shared::new(held);
+    let its_last = last.clone();
+    let rig = Rig::of_maps(vec![drive()], move |asked| {
+        let span = asked.request.block().map(|block| usize::from(block.start)..usize::from(block.last) + 1).unwrap();
+        let reply = match asked.request.written() {
+            Some(_) if span.start == 3 => asked.refuse(3),
+            Some(words) => {
+                held[span].copy_from_slice(words);
+                asked.say(&Reply::Done)
+            }
+            None => asked.say(&Reply::Values(held[span].to_vec())),
+        };
+        meddle(&asked.request, &mut held);
+        *its_last.lock() = held;
+        reply
+    });
+    (rig, last)
+}
+
+fn writes_to(request: &Request, address: u16) -> bool {
+    request.written().is_some() && request.block().unwrap().start == address
+}
+
+#[test]
+fn a_rollback_or_a_command_never_brings_back_a_neighbouring_bit_that_has_changed_since_the_plan() {
+    let stop_meanwhile = |request: &Request, held: &mut [u16; 6]| held[0] &= !u16::from(writes_to(request, 1));
+    for (wished, in_the_end) in [("guard=off limit=5 delay=9", 0b1000), ("limit=5 reset=on", 0x88)] {
+        let (mut rig, held) = drive_rig([0b1001, 0, 0, 0, 0, 0], stop_meanwhile);
+        rig.write(wished, Purpose::Edit).unwrap();
+        assert_eq!(held.lock()[0], in_the_end, "{wished}");
+    }
+}
+
+#[test]
+fn a_setting_that_putting_back_another_resets_is_put_back_again() {
+    let (mut rig, held) = drive_rig([0, 80, 1, 0, 0, 0], |request, held| held[1] *= u16::from(!writes_to(request, 2)));
+    let account = rig.write("sensor=2 limit=50 delay=9", Purpose::Edit).unwrap();
+    assert_eq!(
+        (outcomes(&account), &held.lock()[1..3]),
+        (vec![Outcome::PutBack, Outcome::PutBack, Outcome::Refused], &[80, 1][..])
+    );
+}
+
+#[test]
+fn a_control_that_moves_by_itself_is_written_and_a_command_follows_its_new_scale() {
+    let (mut rig, held) = drive_rig([0; 6], |_, held| held[4] += u16::from(held[4] != 50));
+    assert_eq!(rig.write("valve=50 sensor=1 dose=5", Purpose::Edit).unwrap().failure, None);
+    assert_eq!(held.lock()[4..], [50, 50]);
+}
+
+#[test]
+fn nothing_is_put_back_on_a_nameless_device_that_was_lost_during_the_write() {
+    let mut back_at = None;
+    let mut rig = Rig::new(&["mc220"], move |asked| {
+        if asked.is_write() && back_at.is_none() {
+            back_at = Some(asked.time + millis(4000));
+            asked.plant.device(Unit(1)).unwrap().set("offset", &Value::Number(5.into()));
+        }
+        if back_at.is_some_and(|back_at| asked.time < back_at) { Vec::new() } else { asked.answer() }
+    });
+    assert_eq!(
+        (outcomes(&rig.write("offset=1", Purpose::Edit).unwrap()), rig.write_count()),
+        (vec![Outcome::Unknown], 1)
+    );
+}
+
+#[test]
+fn a_group_that_is_taken_only_whole_is_written_whole_with_its_other_values() {
+    let text = r#"(format: 1, id: "own", groups: [(title: "All", whole: true, each: (table: Holding, role: Setting), points: [
+        (key: "a", at: 0, factory: 10), (key: "b", at: 1, factory: 20), (key: "c", at: 2, factory: 30)])])"#;
+    let load = |text: &str| {
+        crate::catalog::load_text(crate::map::SourceText { name: "own".into(), text: text.into() }, "".as_ref())
+    };
+    let mut rig = Rig::of_maps(vec![load(text).unwrap()], |asked| asked.answer());
+    assert_eq!(outcomes(&rig.write("b=25", Purpose::Edit).unwrap()), [Outcome::Verified]);
+    let sent: Vec<_> =
+        rig.log.lock().iter().filter_map(|(.., request)| request.written().map(<[u16]>::to_vec)).collect();
+    assert_eq!(sent, [[10, 25, 30]]);
+    assert_eq!(rig.plant.lock().answer(Unit(1), &[6, 0, 1, 0, 7]), Some(vec![0x86, 2]));
+    assert!(load(&text.replace("at: 2", "at: 5")).unwrap_err().to_string().contains("one run"));
 }

@@ -20,6 +20,8 @@ pub struct NameDialog {
     label: String,
     kind: Kind,
     order: ByteOrder,
+    swaps_bytes: bool,
+
     scale: String,
     unit: String,
     role: Role,
@@ -34,6 +36,7 @@ impl NameDialog {
             label: String::new(),
             kind: Kind::U16,
             order: ByteOrder::Abcd,
+            swaps_bytes: false,
             scale: "1".into(),
             unit: String::new(),
             role: Role::Reading,
@@ -49,13 +52,26 @@ impl NameDialog {
                 widgets::focus_if_nothing_has_it(&field(ui, &mut self.label, tr!("Name"), 260.0))
             });
             if !self.place.table.holds_bits() {
-                let kinds = [Kind::U16, Kind::I16, Kind::U32, Kind::I32, Kind::F32, Kind::U64, Kind::I64, Kind::F64];
+                let kinds = [
+                    Kind::U16,
+                    Kind::I16,
+                    Kind::U32,
+                    Kind::I32,
+                    Kind::F32,
+                    Kind::U64,
+                    Kind::I64,
+                    Kind::F64,
+                    Kind::Bcd16,
+                    Kind::Bcd32,
+                ];
                 form_row(ui, tr!("Type"), |ui| {
                     choose(ui, tr!("Type"), 80.0, &mut self.kind, kinds.map(|kind| (kind, format!("{kind:?}"))));
                     let orders = ByteOrder::ALL.map(|order| (order, order.label().to_owned()));
-                    ui.add_enabled_ui(self.kind.registers() > 1, |ui| {
-                        choose(ui, tr!("Word order"), 210.0, &mut self.order, orders)
-                    });
+                    if self.kind.registers() > 1 {
+                        choose(ui, tr!("Word order"), 210.0, &mut self.order, orders);
+                    } else {
+                        ui.checkbox(&mut self.swaps_bytes, tr!("Low byte first"));
+                    }
                 });
                 form_row(ui, tr!("Multiply by"), |ui| field(ui, &mut self.scale, tr!("Multiply by"), 80.0));
                 form_row(ui, tr!("Unit"), |ui| field(ui, &mut self.unit, tr!("Unit"), 80.0));
@@ -65,6 +81,7 @@ impl NameDialog {
                     (Role::Reading, tr!("Read only")),
                     (Role::Control, tr!("Control: never restored")),
                     (Role::Setting, tr!("Setting: kept in sets")),
+                    (Role::Command, tr!("Write only: never read")),
                 ];
                 form_row(ui, tr!("Access"), |ui| {
                     choose(
@@ -96,13 +113,25 @@ impl NameDialog {
             .map(|(_, device)| device.clone());
         let view = device.as_ref().and_then(|device| job.view(device.id));
         let base = view.map_or(0, |view| view.snapshot.layout.map_or(view.map().layout.base, |layout| layout.base));
-        let draft = Draft {
+        let mut draft = Draft {
             role: self.role,
-            order: Some(self.order),
+            order: if self.kind.registers() > 1 {
+                Some(self.order)
+            } else {
+                self.swaps_bytes.then_some(ByteOrder::Badc)
+            },
             scale: parse_decimal(&self.scale).map_err(Failure::Input)?,
             unit: self.unit.trim().into(),
-            ..Draft::new(self.label.trim(), self.place.table, u32::from(self.place.address) + base, self.kind)
+            ..Draft::new(
+                self.label.trim(),
+                self.place.table,
+                u32::from(self.place.address) + base,
+                if self.place.table.holds_bits() { Kind::Flag } else { self.kind },
+            )
         };
+        if self.role == Role::Command {
+            draft.allow_any_value();
+        }
         let home = job.hub().home.clone();
         let path = match device
             .as_ref()

@@ -1,0 +1,75 @@
+//! What is polled of a device, by how soon it is wanted.
+
+use super::blocks::Route;
+use super::pass::Pass;
+use super::trust::Epoch;
+use crate::map::PointId;
+use crate::text::Text;
+use crate::time::millis;
+use std::sync::Arc;
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Lane {
+    /// Read in every cycle, which is one row of a trend: the instruments on screen, and what is plotted or tested.
+    Prime,
+    Alarms,
+    /// The rest of what is on screen.
+    Shown,
+    /// The rest of what a standing needs.
+    State,
+    /// Limits, totals and settings.
+    Seldom,
+}
+
+impl Lane {
+    pub const ALL: [Self; 5] = [Self::Prime, Self::Alarms, Self::Shown, Self::State, Self::Seldom];
+
+    /// How soon it is read again on a link that has time to spare.
+    pub(super) fn period(self, interval: Duration) -> Duration {
+        if self == Self::Seldom { interval.max(millis(5000)) } else { interval }
+    }
+
+    /// On a link that has none, how many times longer than an alarm it may wait.
+    pub(super) fn slack(self) -> u32 {
+        match self {
+            Self::Prime | Self::Alarms | Self::Shown => 1,
+            Self::State => 6,
+            Self::Seldom => 8,
+        }
+    }
+}
+
+/// A point in several lanes counts for the first.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Watch([Vec<PointId>; Lane::ALL.len()]);
+
+impl Watch {
+    pub fn only(points: Vec<PointId>) -> Self {
+        let mut watch = Self::default();
+        watch.add(Lane::Prime, points);
+        watch
+    }
+
+    pub fn add(&mut self, lane: Lane, points: impl IntoIterator<Item = PointId>) {
+        self.0[lane as usize].extend(points);
+    }
+
+    pub fn points(&self, lane: Lane) -> &[PointId] {
+        &self.0[lane as usize]
+    }
+}
+
+/// Where the polling of one lane stands.
+#[derive(Default)]
+pub struct Round {
+    pub route: Arc<Route>,
+    pub pass: Option<(Pass, Epoch)>,
+    /// How many of this pass's requests went unanswered.
+    pub misses: u8,
+    /// `None` if what it last brought no longer counts.
+    pub read_at: Option<Duration>,
+    /// How long its slowest request takes.
+    pub step_time: Duration,
+    pub trouble: Option<Text>,
+}
