@@ -43,6 +43,16 @@ class Panelwright:
             *(word for key in self._keys(job) for word in ("--point", key)),
         ]
 
+    def mixed_command(self, jobs: list[Job], port: str) -> list[str]:
+        """Each job at its own rate."""
+        units = [(unit, job) for job in jobs for unit in job.units]
+        return [
+            *self._command("log", port, jobs[0].wire),
+            *(f"{unit}:{job.model.map_id}@{job.wire.baud}" for unit, job in units),
+            *("--out", "log.csv", "--interval", "0"),
+            *(word for job in jobs for key in self._keys(job) for word in ("--point", key)),
+        ]
+
     def scan_command(self, wire: Wire, port: str) -> list[str]:
         return [*self._command("scan", port, wire), "--units", "1-247", "--json"]
 

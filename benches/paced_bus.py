@@ -1,5 +1,6 @@
 """A read-only Modbus RTU bus on a pseudo-terminal, which takes as long as a real wire would."""
 
+import fcntl
 import os
 import select
 import struct
@@ -16,6 +17,8 @@ REPLY_OVERHEAD_BYTES = 5
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS = 1, 2
 # A sleep overshoots by about this much, which would be charged to the master.
 SPIN_S = 0.0003
+# Linux's TCGETS2, which tells any rate: the size of its answer, and where the rate is in it.
+GET_TERMIOS, TERMIOS_BYTES, RATE_OFFSET = 0x802C542A, 44, 40
 
 
 class Table(IntEnum):
@@ -118,8 +121,11 @@ def with_crc(body: bytes) -> bytes:
 class Bus:
     """Serves `units` at `port` while `serve` runs. Remove a unit to cut its power."""
 
-    def __init__(self, wire: Wire, units: Mapping[int, Model]) -> None:
+    def __init__(
+        self, wire: Wire, units: Mapping[int, Model], own_wires: Mapping[int, Wire] | None = None
+    ) -> None:
         self.wire = wire
+        self.own_wires = own_wires or {}
         self.units = dict(units)
         # Holding the port's end open keeps the terminal alive while no master has it.
         self._line, self._port = os.openpty()
@@ -141,18 +147,23 @@ class Bus:
             self._received += os.read(self._line, 256)
         at = time.monotonic()
         silence_s = at - self._busy_until
-        self._busy_until = at + len(frame) * self.wire.character_s
-
         unit, function = frame[:2]
+        wire = self.own_wires.get(unit, self.wire)
+        self._busy_until = at + len(frame) * wire.character_s
+
         block = None
         if Table.COIL <= function <= Table.INPUT:
             block = Block(Table(function), *struct.unpack(">HH", frame[2:6]))
         answered = False
         # A request that starts inside another frame is garbled for every listener.
-        if (model := self.units.get(unit)) and silence_s > 0:
+        if (model := self.units.get(unit)) and silence_s > 0 and self._port_baud() == wire.baud:
             reply = with_crc(bytes([unit]) + model.reply(function, block))
-            answered = self._send(reply, self._busy_until + self.wire.pause_s(model))
+            answered = self._send(reply, self._busy_until + wire.pause_s(model), wire)
         return Request(at, silence_s, unit, block, answered)
+
+    def _port_baud(self) -> int:
+        settings = fcntl.ioctl(self._port, GET_TERMIOS, bytes(TERMIOS_BYTES))
+        return int(struct.unpack_from("I", settings, RATE_OFFSET)[0])
 
     def _take_frame(self) -> bytes | None:
         if len(self._received) < 2:
@@ -165,10 +176,10 @@ class Bus:
             raise ValueError(f"the master sent something other than a read: {frame.hex(' ')}")
         return frame
 
-    def _send(self, reply: bytes, start: float) -> bool:
+    def _send(self, reply: bytes, start: float, wire: Wire) -> bool:
         """Hands over each byte as its stop bit ends. False if the master talked over the reply."""
         for number, byte in enumerate(reply, 1):
-            due = start + number * self.wire.character_s
+            due = start + number * wire.character_s
             spin_s = SPIN_S if number == len(reply) else 0.0
             if self._master_speaks_within(due - spin_s - time.monotonic()):
                 return False

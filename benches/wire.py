@@ -15,6 +15,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -29,12 +30,13 @@ SETTLE_S = 5.0
 DEAD_S = 15.0
 PATIENCE_S = 60.0
 
+# A channel is read with its status word, which says whether its sensor works.
 CHANNELS = Job(
     Wire(19200),
     GM100X,
     units=[1],
     points=[(Table.INPUT, 1 + 9 * channel) for channel in range(8)],
-    blocks=[Block(Table.INPUT, 1, 65)],
+    blocks=[Block(Table.INPUT, 1, 71)],
 )
 GENERATOR = Job(
     Wire(115200),
@@ -53,6 +55,11 @@ THERMOSTATS = Job(
     points=[(Table.HOLDING, 5)],
     blocks=[Block(Table.HOLDING, 5, 1)],
 )
+THREE_RATES = [
+    replace(THERMOSTATS, units=[3]),
+    CHANNELS,
+    replace(GENERATOR, wire=Wire(38400), units=[2]),
+]
 
 Cells = dict[str, str]
 
@@ -101,21 +108,46 @@ def polling(job: Job, master: Master) -> Iterator[tuple[Bus, Callable[[float], I
             raise SystemExit(f"{master.name} stopped with exit code {process.returncode}.")
 
 
-def throughput(job: Job, seconds: float, master: Master) -> Cells:
-    with polling(job, master) as (_, requests):
-        seen = list(requests(seconds))
-    # The point that is read least often sets the pace, so skipping one gains nothing.
+def slowest_cycle_s(job: Job, seen: list[Request], master: Master) -> float:
+    """The point that is read least often sets the pace, so skipping one gains nothing."""
     cycle_s = 0.0
     for point in job.points:
         reads = [r.at for r in seen if r.answered and r.block and r.block.covers(*point)]
         if len(reads) < 2:
             raise SystemExit(f"{master.name} did not read {point[0].name} {point[1]} twice.")
         cycle_s = max(cycle_s, statistics.median(b - a for a, b in pairwise(reads)))
+    return cycle_s
+
+
+def throughput(job: Job, seconds: float, master: Master) -> Cells:
+    with polling(job, master) as (_, requests):
+        seen = list(requests(seconds))
+    cycle_s = slowest_cycle_s(job, seen, master)
     short = sum(request.silence_before_s < job.wire.silence_s for request in seen)
     return {
         "share of the wire's limit": f"{job.wire.limit_s(job.model, job.blocks) / cycle_s:.1%}",
         "silences cut short": f"{short} of {len(seen)}",
     }
+
+
+def three_rates(seconds: float, master: Master) -> Cells:
+    if not isinstance(master, Panelwright):
+        return {}
+    jobs = {job.units[0]: job for job in THREE_RATES}
+    models = {unit: job.model for unit, job in jobs.items()}
+    wires = {unit: job.wire for unit, job in jobs.items()}
+    with (
+        closing(Bus(CHANNELS.wire, models, wires)) as bus,
+        running(master.mixed_command(THREE_RATES, bus.port)) as process,
+    ):
+        list(watch(bus, process, 2 * WARM_UP_S))
+        seen = list(watch(bus, process, seconds))
+    cycle_s = max(
+        slowest_cycle_s(job, [request for request in seen if request.unit == unit], master)
+        for unit, job in jobs.items()
+    )
+    limit_s = sum(job.wire.limit_s(job.model, job.blocks) for job in THREE_RATES)
+    return {"share of the wire's limit": f"{limit_s / cycle_s:.1%}"}
 
 
 def dead_unit(master: Master) -> Cells:
@@ -170,6 +202,7 @@ def main() -> None:
     cases: dict[str, Callable[[Master], Cells]] = {
         "Eight GM100x channels at 19200": partial(throughput, CHANNELS, arguments.seconds),
         "A GC4K at 115200": partial(throughput, GENERATOR, arguments.seconds),
+        "One device each at 9600, 19200 and 38400": partial(three_rates, arguments.seconds),
         "One dead MC220 of four at 9600": dead_unit,
         "Scan of 247 units at 19200": scan,
     }

@@ -2,10 +2,11 @@
 
 use crate::failure::Result;
 use crate::files::Home;
+use crate::job::Focus;
 use crate::link::{Address, Link};
 use crate::map::Value;
 use crate::map::plan::{Purpose, Wishes};
-use crate::modbus::{Reply, Request, Unit, rtu};
+use crate::modbus::{Block, Reply, Request, Unit, rtu};
 use crate::serial_line::Line;
 use crate::sim::{Plant, SimulatedWire};
 use crate::sync::{Progress, Shared};
@@ -14,6 +15,7 @@ use crate::trend::reopen::{self, Opening};
 use crate::trend::{SeriesInfo, Trend, export};
 use crate::ui::TrendView;
 use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, Task, Watch, Worker};
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -23,6 +25,7 @@ pub fn run() {
         tempfile::tempdir().map_err(|error| crate::files::cannot_write("".as_ref(), &error)).and_then(|folder| {
             [24, 247].into_iter().try_for_each(|units| an_hour_of_polling(folder.path(), units))?;
             writes_among_polls(folder.path())?;
+            a_large_site(folder.path())?;
             [2.4, 24.0].into_iter().try_for_each(|hours| a_long_recording(folder.path(), hours))
         });
     if let Err(failure) = measured {
@@ -90,6 +93,58 @@ fn an_hour_of_polling(folder: &Path, units: u8) -> Result<()> {
     });
     let each = started.elapsed().as_secs_f64() * 1e6 / asked.lock().0 as f64;
     println!("{units} units for an hour: {each:.1} µs a poll; {early:.1} MB after 10 min, {late:.1} MB after 60");
+    Ok(())
+}
+
+/// Twenty alarm panels at 19200, polled as the window does with the first on screen.
+fn a_large_site(folder: &Path) -> Result<()> {
+    const TURNAROUND: Duration = millis(20);
+    let (clock, line, map) = (Clock::simulated(), Line::at(19200), crate::catalog::Catalog::default().by_id("gm100x")?);
+    let plant = Plant::new((1..=20).map(|unit| (Unit(unit), Arc::clone(&map))), clock.clone())?;
+    let reads = Shared::<Vec<(Duration, u8, Block)>>::default();
+    let (its_reads, its_clock) = (reads.clone(), clock.clone());
+    let opener = SimulatedWire::opener_with(
+        Shared::new(plant),
+        Box::new(move |plant, _, frame| {
+            let (unit, pdu) = (Unit(frame[0]), &frame[1..frame.len() - 2]);
+            let block = Request::decode(pdu).ok().and_then(|request| request.block());
+            its_reads.lock().extend(block.map(|block| (its_clock.now(), unit.0, block)));
+            Ok(plant.answer(unit, pdu).map(|reply| (TURNAROUND, rtu::frame(unit, &reply))).into_iter().collect())
+        }),
+    );
+    let link = Link::new(Address::Serial("bench".into()), line, clock.clone(), opener);
+    let mut bus = Bus::new(LinkId(0), link, Hub::new(Home(folder.into()), || {}));
+    for unit in 1..=20 {
+        bus.configure(DeviceId(unit.into()), DeviceConfig::new(Unit(unit), Arc::clone(&map)));
+        bus.watch(DeviceId(unit.into()), &if unit == 1 { Focus::Live } else { Focus::Nothing }.watch(&map, &[]));
+    }
+    bus.set_interval(Some(millis(250)));
+    for until in [20, 620] {
+        reads.lock().clear();
+        while clock.now() < Duration::from_secs(until) {
+            clock.sleep_until(bus.poll());
+        }
+    }
+    let longest_wait = |units: RangeInclusive<u8>, key: &str| {
+        let (reads, place) = (reads.lock(), map.point(key).map(|point| point.block));
+        let waits = units.flat_map(|unit| {
+            let of_key =
+                reads.iter().filter(|read| read.1 == unit && place.is_some_and(|place| read.2.overlaps(place)));
+            let times: Vec<Duration> = of_key.map(|read| read.0).collect();
+            times.windows(2).map(|pair| pair[1] - pair[0]).max()
+        });
+        waits.max().unwrap_or(Duration::MAX)
+    };
+    // Each panel's 66 words of alarms, with the bytes around them.
+    let limit = 20 * (line.time_of(13 + 132) + TURNAROUND + line.silence());
+    let alarm = longest_wait(2..=20, "ai1.low_alarm").max(longest_wait(2..=20, "di14.alarm"));
+    println!(
+        "20 panels for 10 min: an alarm waits up to {alarm:.2?}, {:.2} times the limit; on screen a channel {:.2?} and the horn {:.1?}; another's horn {:.1?}",
+        alarm.div_duration_f64(limit),
+        longest_wait(1..=1, "ai1.value"),
+        longest_wait(1..=1, "horn"),
+        longest_wait(2..=20, "horn")
+    );
     Ok(())
 }
 

@@ -52,9 +52,18 @@ fn types_bits_and_ranges_of_addresses_are_understood() {
         ("30001-4,a,ASCII", "input 0 Text(4) 1 reading"),
         ("30001.b8,a,byte", "input 0.8-15 U16 1 reading"),
         ("30001.3,a,bool", "input 0.3-3 Flag 1 reading"),
+        ("30001,a,BCD", "input 0 Bcd16 1 reading"),
+        ("30001,a,BCD32", "input 0 Bcd32 1 reading"),
+        ("30001,a,uint16 byteswap", "input 0 U16 BADC 1 reading"),
     ] {
         assert_eq!(import(&format!("Address,Name,Type\n{row}")).unwrap(), [expected]);
     }
+}
+
+#[test]
+fn a_row_that_can_only_be_written_is_a_command() {
+    let points = import("Address,Name,Type,Access\n40001,Unlock,uint16,W\n40002,Level,uint16,R").unwrap();
+    assert_eq!(points, ["holding 0 U16 1 command 0..65535", "holding 1 U16 1 reading"]);
 }
 
 #[test]

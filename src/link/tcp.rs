@@ -91,7 +91,9 @@ impl Master {
         let overdue = self.overdue.iter().position(|(transaction, _)| *transaction == frame.transaction);
         let sent = overdue.and_then(|position| self.overdue.remove(position)).map(|(_, sent)| sent);
         if let Some(sent) = sent {
-            self.giving_up = GivingUp::After(now - sent);
+            // A reply that only stood in the queue says less of the gateway's wait than the word that it stood behind.
+            let known = if let GivingUp::After(wait) = self.giving_up { wait } else { Duration::ZERO };
+            self.giving_up = GivingUp::After(known.max(now - sent));
         }
         let direction = if sent.is_some() && !is_from_gateway { Direction::Late } else { Direction::Unasked };
         exchange.monitor.lock().unasked(direction, Some(frame.unit), &frame.encode(), now);

@@ -93,6 +93,7 @@ fn a_recording_of_format_1_opens_whole_and_exports_the_same() {
         export::write_csv(&path, span, crate::files::Reader::Spreadsheet, &Progress::default(), &|lend| lend(&trend))
     };
     export().unwrap();
+    assert!(std::fs::read_to_string(&path).unwrap().starts_with('\u{feff}'), "Excel takes it for ANSI");
     assert_eq!(format!("{:?}", open(&path).unwrap().trend.table(span)), format!("{:?}", trend.table(span)));
     assert!(std::fs::read_to_string(folder.path().join("span.events.csv")).unwrap().contains(",'=door open"));
     assert!(export().unwrap_err().to_string().contains("never overwritten"));

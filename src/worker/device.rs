@@ -249,6 +249,17 @@ impl Device {
             .chain(points.filter_map(|point| self.on_wire(point.block)).map(Request::Read))
     }
 
+    /// One that has not just gone unanswered. Short of a sure one, it begins elsewhere too, as that address may be unknown.
+    fn another_knock(&self) -> Option<Request> {
+        let new = || self.knocks().filter(|knock| !self.unanswered.contains(knock));
+        let start = |request: &Request| request.block().map(Block::first);
+        let is_promising = |knock: &Request| {
+            self.sure_request.as_ref() == Some(knock)
+                || self.unanswered.iter().all(|other| start(other) != start(knock))
+        };
+        new().find(is_promising).or_else(|| new().next())
+    }
+
     /// How many requests in a row may go unanswered before one last one decides that it is lost.
     fn allowed_silences(&self) -> usize {
         usize::from(self.config.tuning.retry_count()).max(self.sure_request.is_some().into())
@@ -259,11 +270,11 @@ impl Device {
         let Some(request) = errand.next_request() else { return Ok(Pace::GoOn) };
         let is_last_chance = self.unanswered.len() >= self.allowed_silences();
         // A device that ignores one request is not dead, so its last chance is another.
-        let is_new = |knock: &Request| !self.unanswered.contains(knock);
-        let knock = if is_last_chance && !self.unanswered.is_empty() { self.knocks().find(is_new) } else { None };
+        let knock = if is_last_chance && !self.unanswered.is_empty() { self.another_knock() } else { None };
         match errand::ask(link, self.config.unit, knock.as_ref().unwrap_or(&request), self.config.tuning.patience()) {
             Ok(_) if knock.is_some() => {
                 self.note_answer(link);
+                self.sure_request = knock;
                 Ok(Pace::GoOn)
             }
             Ok(reply) => {
@@ -287,7 +298,10 @@ impl Device {
         let knocks: Vec<Request> = self.knocks().collect();
         let index = if round.is_multiple_of(2) { 0 } else { round / 2 % knocks.len().max(1) };
         match errand::ask(link, self.config.unit, knocks.get(index).unwrap_or(&Request::Identify), patience) {
-            Ok(_) => self.note_answer(link),
+            Ok(_) => {
+                self.note_answer(link);
+                self.sure_request = knocks.get(index).cloned();
+            }
             Err(fault) => {
                 self.lose(link, &fault);
             }

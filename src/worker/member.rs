@@ -243,9 +243,13 @@ impl Member {
         Patience { timeout, late_window: usual.late_window + usual.timeout - timeout, ..usual }
     }
 
-    fn is_due_for_examination(&self, now: Duration, rhythm: Rhythm) -> bool {
+    fn is_due_for_examination(&self, now: Duration, lane: Lane, rhythm: Rhythm) -> bool {
         let (at, took) = self.examined;
         let is_settled = self.device.state().trust().is_believed();
+        // A routine one does not take the alarms' time where it can take another lane's.
+        if is_settled && lane == Lane::Alarms && self.is_polled_in(Lane::State) {
+            return false;
+        }
         // An examination that waits for timeouts must not take over the bus.
         now >= at + if is_settled { rhythm.examine_every } else { SOON }.max(took * 5)
     }
@@ -258,7 +262,7 @@ impl Member {
         }
         // After a silence nothing more is read until it is known who answers.
         let is_due = self.device.has_missed()
-            || (self.rounds[lane as usize].pass.is_none() && self.is_due_for_examination(now, rhythm));
+            || (self.rounds[lane as usize].pass.is_none() && self.is_due_for_examination(now, lane, rhythm));
         if self.examination.is_none() && is_due {
             self.examination = Some((self.device.examination(link), Duration::ZERO));
         }

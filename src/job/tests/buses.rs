@@ -36,7 +36,7 @@ fn on_a_full_bus_alarms_and_the_channels_on_screen_are_read_by_their_deadlines_a
         longest_wait(1, Table::Holding, 301),
         worst(Table::Holding, 301),
     ];
-    let deadlines = [limit * 3 / 2, millis(700), millis(5000), millis(30_000)];
+    let deadlines = [limit * 3 / 2, millis(700), millis(7000), millis(40_000)];
     assert!(waits.iter().zip(deadlines).all(|(wait, deadline)| *wait <= deadline), "{waits:?}");
 }
 

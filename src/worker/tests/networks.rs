@@ -98,7 +98,9 @@ fn units_found(rig: &mut Rig, units: &str) -> Vec<u8> {
         is_slow: false,
         maps: vec![map("mc220")],
     };
-    run_scan(&mut rig.bus, &scan).0.iter().map(|found| found.unit.0).collect()
+    let mut units: Vec<u8> = run_scan(&mut rig.bus, &scan).0.iter().map(|found| found.unit.0).collect();
+    units.sort();
+    units
 }
 
 #[test]
