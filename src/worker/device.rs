@@ -285,8 +285,9 @@ impl Device {
                 Ok(errand.take(Some(reply)))
             }
             Err(fault) if is_last_chance || matches!(fault, Fault::Down(_)) => Err(self.lose(link, &fault)),
-            Err(_) => {
-                self.has_missed = true;
+            Err(fault) => {
+                // One damaged reply is noise. An exchange of devices takes longer, and shows as a silence.
+                self.has_missed |= fault != Fault::Garbled || !self.unanswered.is_empty();
                 self.unanswered.push(request);
                 Ok(errand.take(None))
             }
