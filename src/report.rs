@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Result};
 use crate::job::{DeviceView, Readiness, Visit};
 use crate::map::{DeviceMap, Point, PointId, Quality, Reading, Role};
-use crate::site::Verdict;
+use crate::site::{Kept, Subject, Verdict};
 use crate::text::Language;
 use crate::time;
 use crate::worker::Trust;
@@ -74,12 +74,15 @@ struct Page<'a> {
 
 /// `pictures` are SVG of our own making. All other text is escaped.
 pub fn render(site: &str, visits: &[Visit], pictures: &[String]) -> Result<String> {
+    let views: Vec<DeviceView> = visits.iter().map(|visit| visit.view.clone()).collect();
     let page = Page {
         language: if Language::current() == Language::English { "en" } else { "zh-Hant" },
         title: tr!("Commissioning report"),
         site,
         date: time::format_local(time::wall_clock(), "%Y-%m-%d %H:%M (UTC%:z)"),
-        chapters: std::iter::once(summary(visits)).chain(visits.iter().map(chapter)).collect(),
+        chapters: std::iter::once(summary(visits, &views))
+            .chain(visits.iter().map(|visit| chapter(visit, &views)))
+            .collect(),
         picture_title: tr!("Trend"),
         pictures,
         signers: [tr!("Commissioned by"), tr!("Accepted by")],
@@ -91,22 +94,22 @@ pub fn render(site: &str, visits: &[Visit], pictures: &[String]) -> Result<Strin
         .map_err(|error| Failure::Input(error.to_string().into()))
 }
 
-fn summary(visits: &[Visit]) -> Chapter {
+fn summary(visits: &[Visit], site: &[DeviceView]) -> Chapter {
     let (mut devices, mut left) = (Vec::new(), Vec::new());
     for Visit { view, failure } in visits {
-        let (standing, [passed, failed, skipped]) = (view.standing(), view.test_counts());
+        let (standing, tally) = (view.standing(), view.tally(site));
         let is_vouched = matches!(view.trust(), Trust::Vouched(_));
         let remarks = [
             Some(standing.readiness().label()),
             failure.as_ref().map(|_| tr!("Not fully read")),
             is_vouched.then(|| tr!("Model vouched for")),
         ];
-        let tests = match passed + failed + skipped {
-            0 => String::new(),
-            _ => tr!("{passed} passed, {failed} failed, {skipped} skipped", passed, failed, skipped),
-        };
+        let tests = if tally == Default::default() { String::new() } else { tally.to_string() };
         let place = tr!("unit {unit} on {link}", unit = view.device.unit, link = view.address);
-        let is_marked = standing.readiness() != Readiness::Ready || failure.is_some() || is_vouched || failed > 0;
+        let is_marked = standing.readiness() != Readiness::Ready
+            || failure.is_some()
+            || is_vouched
+            || tally.failed + tally.open > 0;
         let state = remarks.into_iter().flatten().collect::<Vec<_>>().join(" · ");
         devices.push(Row::new([view.title(), place, state, tests], is_marked));
         left.extend(standing.reasons().map(|reason| Row::new([view.title(), reason.to_string()], true)));
@@ -117,7 +120,7 @@ fn summary(visits: &[Visit]) -> Chapter {
     Chapter { title: tr!("Summary").into(), warnings: Vec::new(), sections }
 }
 
-fn chapter(Visit { view, failure }: &Visit) -> Chapter {
+fn chapter(Visit { view, failure }: &Visit, site: &[DeviceView]) -> Chapter {
     let mut warnings: Vec<String> = failure.iter().map(Failure::to_string).collect();
     if let Trust::Vouched(why) = view.trust() {
         warnings.push(tr!(
@@ -126,7 +129,8 @@ fn chapter(Visit { view, failure }: &Visit) -> Chapter {
             why
         ));
     }
-    let mut sections = vec![identity(view), alarms(view), tests(view)];
+    let mut sections = vec![identity(view), alarms(view), acceptance_tests(view, site)];
+    sections.extend(load_runs(view).chain([tests(view)]));
     // Numbers that are not believed have no place in what gets signed.
     if view.trust().is_believed() {
         sections.extend([readings(view), settings(view)]);
@@ -159,9 +163,9 @@ fn alarms(view: &DeviceView) -> Section {
     let on = view.alarms_last_on().into_iter().filter(|(_, alarm)| alarm.fresh);
     let rows: Vec<Row> =
         on.map(|(severity, alarm)| Row::new([severity.label().into(), view.label(alarm.point)], true)).collect();
-    let remark = if view.alarm_points().next().is_none() {
+    let remark = if view.map().alarm_points().next().is_none() {
         tr!("This map has no alarms to read.")
-    } else if !view.alarm_points().all(|point| view.knows_alarm(point)) {
+    } else if !view.map().alarm_points().all(|point| view.knows_alarm(point)) {
         tr!("Not all alarms could be read.")
     } else if rows.is_empty() {
         tr!("No active alarms")
@@ -169,6 +173,39 @@ fn alarms(view: &DeviceView) -> Section {
         ""
     };
     Section::table(tr!("Alarms"), remark, rows)
+}
+
+/// Every run, since a repeat does not undo what went before.
+fn acceptance_tests(view: &DeviceView, site: &[DeviceView]) -> Section {
+    let mut records: Vec<_> = view.device.records.iter().enumerate().collect();
+    records.sort_by_key(|(_, record)| record.procedure.subject());
+    let row = |(index, record): (usize, &Kept)| {
+        let (subject, ruling) = (record.procedure.subject(), view.ruling(record, site));
+        let is_deciding = view.device.deciding_record(&subject) == Some(index);
+        let gauge = record.gauge.map(|gauge| (tr!("Reference gauge").into(), format!("{gauge} {}", record.unit)));
+        let results =
+            record.results_in_words().into_iter().chain(gauge).map(|(label, value)| format!("{label}: {value}"));
+        let note = Some(record.note.clone()).filter(|note| !note.is_empty());
+        let remarks = ruling.caveat(view).into_iter().chain(view.remarks_in_words(record)).chain(note);
+        let verdict =
+            if is_deciding { ruling.label() } else { tr!("{verdict} (another run decides)", verdict = ruling.label()) };
+        let cells = [
+            format!("{}\n{}", view.title_of(&subject), record.began),
+            verdict,
+            results.collect::<Vec<_>>().join("\n"),
+            std::iter::once(record.terms()).chain(remarks).collect::<Vec<_>>().join("\n"),
+        ];
+        Row::new(cells, is_deciding && !ruling.is_pass())
+    };
+    Section::table(tr!("Acceptance tests"), "", records.into_iter().map(row).collect())
+}
+
+fn load_runs(view: &DeviceView) -> impl Iterator<Item = Section> {
+    let table = view.device.deciding_record(&Subject::Load).and_then(|index| view.device.records[index].table.as_ref());
+    table.into_iter().map(|table| {
+        let rows = view.table_in_words(table).into_iter().map(|cells| Row { cells, is_marked: false });
+        Section::table(tr!("Readings of the load run"), "", rows.collect())
+    })
 }
 
 fn tests(view: &DeviceView) -> Section {

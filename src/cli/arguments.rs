@@ -1,13 +1,16 @@
 //! The command line's words. `docs/command-line.md` is the contract that they keep.
 
+pub use super::link_arguments::{LinkOptions, Target, Targets};
+use super::link_arguments::{WordOrder, seconds, timeout};
+use super::test_arguments::{Check, Test};
 use crate::import::{FactorUse, LimitsIn, Notation};
 use crate::link::Address;
-use crate::map::ByteOrder;
+
 use crate::modbus::Table;
 use crate::serial_line::Framing;
 use crate::trend::DateOrder;
 use crate::ui::Renderer;
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -59,6 +62,11 @@ pub enum Verb {
         #[arg(long)]
         json: bool,
     },
+    /// Find settings that would defeat the equipment, on devices or in a parameter set
+    Check(Check),
+    /// Watch an acceptance test, by reading only. Exit 0 is pass, 1 fail and 3 incomplete
+    #[command(subcommand)]
+    Test(Test),
     /// Check, write and read back values
     Write {
         #[command(flatten)]
@@ -169,65 +177,6 @@ pub enum Verb {
     Man { folder: PathBuf },
 }
 
-#[derive(Args)]
-pub struct Target {
-    /// A serial port, tcp://host[:port], rtu+tcp://host:port, or demo
-    pub link: Address,
-    /// UNIT:MAP, such as 1:gm100x, or with a rate of its own 2:gc4k@38400 or 7:ds6@9600-8N2
-    pub device: String,
-    #[command(flatten)]
-    pub options: LinkOptions,
-}
-
-#[derive(Args)]
-pub struct Targets {
-    /// A serial port, tcp://host[:port], rtu+tcp://host:port, or demo
-    pub link: Address,
-    /// UNIT:MAP, such as 1:gm100x, or with a rate of its own 2:gc4k@38400 or 7:ds6@9600-8N2
-    #[arg(required = true, value_name = "DEVICE")]
-    pub devices: Vec<String>,
-    #[command(flatten)]
-    pub options: LinkOptions,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Link options")]
-pub struct LinkOptions {
-    /// [default: the first map's factory setting]
-    #[arg(long)]
-    pub baud: Option<u32>,
-    /// Such as 8N1 [default: the first map's factory setting]
-    #[arg(long)]
-    pub framing: Option<Framing>,
-    /// Speak Modbus ASCII, on a serial port or rtu+tcp://
-    #[arg(long)]
-    pub ascii: bool,
-    /// A wait after each TCP connect, in milliseconds
-    #[arg(long, value_name = "MS", default_value_t = 0)]
-    pub connect_pause: u32,
-    /// How long a device may think, in seconds [default: 0.5]
-    #[arg(long, value_name = "S", value_parser = timeout)]
-    pub timeout: Option<Duration>,
-    /// How often a read is asked again [default: 2]
-    #[arg(long, value_name = "N")]
-    pub retries: Option<u8>,
-    /// More silence before each request, in milliseconds
-    #[arg(long, value_name = "MS", default_value_t = 0)]
-    pub extra_silence: u16,
-    /// The manual's number for address 0 [default: found by reading, or the map's]
-    #[arg(long, value_parser = clap::value_parser!(u32).range(0..=1))]
-    pub base: Option<u32>,
-    /// [default: found by reading, or the map's]
-    #[arg(long, value_enum)]
-    pub word_order: Option<WordOrder>,
-    /// Vouch for a device that does not fit its map
-    #[arg(long)]
-    pub any_model: bool,
-    /// How long a written value may take to read back, in seconds [default: 3, or the map's]
-    #[arg(long, value_name = "S", value_parser = settling_time)]
-    pub settle: Option<Duration>,
-}
-
 #[derive(Args, Clone, Copy)]
 #[command(next_help_heading = None)]
 pub struct Consent {
@@ -311,35 +260,4 @@ pub struct Import {
     /// Make writable rows settings, except those named like a command or a link setting
     #[arg(long)]
     pub settings: bool,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum WordOrder {
-    HighFirst,
-    LowFirst,
-    Badc,
-    Dcba,
-}
-
-impl From<WordOrder> for ByteOrder {
-    fn from(order: WordOrder) -> Self {
-        Self::ALL[order as usize]
-    }
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    const TEN_YEARS: f64 = 3.2e8;
-    let seconds = text.replace(',', ".").parse::<f64>().ok().filter(|seconds| (0.0..TEN_YEARS).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or_else(|| "give a number of seconds, such as 0.5".into())
-}
-
-fn settling_time(text: &str) -> Result<Duration, String> {
-    seconds(text).ok().filter(|time| time.as_millis() <= 600_000).ok_or_else(|| "give 0 to 600 seconds".into())
-}
-
-fn timeout(text: &str) -> Result<Duration, String> {
-    seconds(text)
-        .ok()
-        .filter(|timeout| (1..=600_000).contains(&timeout.as_millis()))
-        .ok_or_else(|| "give 0.001 to 600 seconds".into())
 }

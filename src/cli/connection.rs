@@ -102,7 +102,7 @@ impl Connection {
         Self { devices: job.views(), job }
     }
 
-    fn of(link: &Address, words: &[String], options: &LinkOptions) -> Result<Self> {
+    pub fn of(link: &Address, words: &[String], options: &LinkOptions) -> Result<Self> {
         let devices = options.devices(link, words)?;
         Ok(Self::new(
             link,

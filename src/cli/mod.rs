@@ -16,13 +16,17 @@ macro_rules! warn {
     }};
 }
 
+mod acceptance;
 mod arguments;
+mod check;
 mod connection;
 mod files;
+mod link_arguments;
 mod reading;
 mod recording;
 mod serving;
 mod status;
+mod test_arguments;
 mod writing;
 
 use crate::failure::{Failure, Result};
@@ -65,6 +69,8 @@ fn run(command: Verb) -> Result<ExitCode> {
             )?;
         }
         Verb::Status { targets, json } => return status::status(&targets, json),
+        Verb::Check(check) => return check::check(check),
+        Verb::Test(test) => return acceptance::test(test),
         Verb::Scan(scan) => reading::scan(&scan)?,
         Verb::Write { target, assignments, consent } => writing::write(&target, &assignments, consent)?,
         Verb::Restore { target, file, consent, with_link_settings } => {

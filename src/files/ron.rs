@@ -8,6 +8,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 use std::marker::PhantomData;
 
 const NESTING_LIMIT: usize = 64;
+/// Deeper than this are the dots of a curve, which would take a line each.
+const DEEPEST_ON_ITS_OWN_LINE: usize = 8;
 
 fn options() -> ron::Options {
     ron::Options::default()
@@ -65,7 +67,7 @@ pub fn lines_with<'a>(text: &'a str, needle: &'a str) -> impl Iterator<Item = us
 }
 
 pub fn pretty<T: Serialize>(value: &T) -> String {
-    let style = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(true);
+    let style = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(true).depth_limit(DEEPEST_ON_ITS_OWN_LINE);
     // Our own types always serialise.
     options().to_string_pretty(value, style).unwrap_or_default() + "\n"
 }

@@ -86,7 +86,8 @@ impl Job {
     pub fn unfinished_work(&self) -> Vec<Text> {
         let recording = self.is_recording().then(|| say!("A recording is running, and will stop."));
         let failed_writes = self.write.iter().flat_map(|flow| flow.failures());
-        failed_writes.chain(recording).chain(self.save_trouble()).collect()
+        let test = self.is_testing().then(|| say!("A test is running, and will stop unfinished."));
+        failed_writes.chain(test).chain(recording).chain(self.save_trouble()).collect()
     }
 
     pub fn save_trouble(&self) -> Option<Text> {
@@ -146,6 +147,7 @@ impl Job {
         if let Some(flow) = self.write.take() {
             flow.wait_for_the_write();
         }
+        self.stop_tests(None);
         self.keep_site();
         self.running.clear();
         let recording = self.hub.recorder.lock().stop_recording();

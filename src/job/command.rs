@@ -1,6 +1,7 @@
 //! Everything that can be asked of the job.
 
 use super::Job;
+use super::acceptance::Amendment;
 use super::links::Preview;
 use super::testing::TestCommand;
 use super::view::DeviceView;
@@ -12,7 +13,7 @@ use crate::map::plan::{Purpose, Wishes};
 use crate::map::{Point, Value};
 use crate::modbus::Unit;
 use crate::serial_line::Line;
-use crate::site::{SiteDevice, View};
+use crate::site::{Procedure, ProfileChoice, SiteDevice, View};
 use crate::trend::EventKind;
 use crate::worker::{DeviceId, LinkId, Task, Tuning};
 use std::collections::BTreeMap;
@@ -66,6 +67,12 @@ pub enum Command {
     DismissWrite,
 
     Test(DeviceId, String, TestCommand),
+    /// On the first device, with any other taking part.
+    StartTest(Vec<DeviceId>, Vec<Procedure>),
+    StopTest(DeviceId),
+    /// By its place among the device's records.
+    AmendRecord(DeviceId, usize, Amendment),
+    SetProfile(DeviceId, Option<ProfileChoice>),
     PutBack(DeviceId),
     /// The user has seen to the driven outputs in some other way.
     ForgetPutBacks(DeviceId),
@@ -150,6 +157,10 @@ impl Job {
                     view.map().point(&key).map_or(Ok(()), |point| self.test(&view, point, command))?;
                 }
             }
+            Command::StartTest(devices, procedures) => self.start_test(devices, procedures)?,
+            Command::StopTest(id) => self.stop_tests(Some(id)),
+            Command::AmendRecord(id, index, amendment) => self.amend_record(id, index, amendment),
+            Command::SetProfile(id, profile) => self.edit_device(id, |device| device.profile = profile),
             Command::PutBack(id) => {
                 if let Some(view) = self.view(id).filter(|_| self.write.is_none()) {
                     self.put_back(&view, &view.device.owed_outputs().cloned().collect::<Vec<_>>())?;
@@ -233,6 +244,7 @@ impl Job {
             self.require_unbound(current)?;
             changed.start_afresh();
             changed.tests.retain(|_, _| keeps_tests);
+            changed.records.retain(|_| keeps_tests);
         }
         Ok(changed)
     }

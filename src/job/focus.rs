@@ -1,5 +1,6 @@
 //! What of a device is on screen, and how soon each of its points is wanted for that.
 
+use super::audit::audited_points;
 use crate::map::panel::Widget;
 use crate::map::{DeviceMap, PointId};
 use crate::worker::{Lane, Watch};
@@ -10,18 +11,22 @@ pub enum Focus {
     Summary,
     Live,
     Settings,
+    Check,
     Tests,
+    /// What says whether its test results still hold.
+    Results,
+
     /// These, and not even its alarms.
     Only(Vec<PointId>),
 }
 
 impl Focus {
     pub fn watch(&self, map: &DeviceMap, trend: &[String]) -> Watch {
-        let is_alarm = |id: &PointId| map[*id].spec.alarm.is_some();
-        let alarms = || map.vital.iter().copied().filter(is_alarm);
+        let alarms = || map.alarm_points().map(|point| point.id);
         let (mut prime, mut shown) = match self {
             Self::Only(points) => return Watch::only(points.clone()),
-            Self::Nothing => (Vec::new(), Vec::new()),
+            Self::Nothing | Self::Results => (Vec::new(), Vec::new()),
+            Self::Check => (Vec::new(), audited_points(map)),
             Self::Summary => (map.matching(&map.summary).map(|point| point.id).chain(alarms()).collect(), Vec::new()),
             Self::Live => {
                 let (instruments, rest) = live_points(map);
@@ -42,6 +47,10 @@ impl Focus {
         if *self == Self::Live {
             seldom.extend(map.panel.iter().flat_map(|card| map.points_of(card)));
             seldom = map.with_context(seldom);
+        }
+        if matches!(self, Self::Tests | Self::Results) {
+            seldom.extend(map.stored_points());
+            seldom.extend(map.ids(map.tests.keys()));
         }
         shown.retain(|id| !map[*id].spec.seldom);
         let mut watch = Watch::only(prime);

@@ -1,6 +1,7 @@
 //! Keeping the workers in step with the site: what differs from what they were told is sent.
 
 use super::Job;
+use super::acceptance::Order;
 use super::focus::Focus;
 use crate::link::{self, Address, Opener};
 use crate::map::PointId;
@@ -8,7 +9,7 @@ use crate::serial_line::Line;
 use crate::sim::{Plant, SimulatedWire};
 use crate::site::{SiteDevice, SiteLink};
 use crate::sync::Shared;
-use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, LinkId, Tuning, Worker};
+use crate::worker::{Bus, DeviceConfig, DeviceId, Hub, Lane, LinkId, Tuning, Watch, Worker};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -42,6 +43,18 @@ struct Told {
     config: DeviceConfig,
     focus: Focus,
     trend: Vec<String>,
+    test: Option<Order>,
+}
+
+impl Told {
+    fn watch(&self) -> Watch {
+        let mut watch = self.focus.watch(&self.config.map, &self.trend);
+        if let Some(test) = &self.test {
+            watch.add(Lane::Test, test.watched.iter().copied());
+            watch.add(Lane::Seldom, test.settings.iter().copied());
+        }
+        watch
+    }
 }
 
 impl Job {
@@ -50,7 +63,12 @@ impl Job {
         for link in &self.site.links {
             let mut wanted: BTreeMap<DeviceId, Told> = BTreeMap::new();
             for device in &link.devices {
-                let told = |config| Told { config, focus: focus(device.id), trend: device.trend.clone() };
+                let told = |config| Told {
+                    config,
+                    focus: self.focus_of(device, focus),
+                    trend: device.trend.clone(),
+                    test: self.test_order(device.id).cloned(),
+                };
                 wanted.extend(self.config_of(device).map(|config| (device.id, told(config))));
             }
             if let Some(Preview { config, points, line, .. }) =
@@ -66,6 +84,7 @@ impl Job {
                         },
                         focus,
                         trend: Vec::new(),
+                        test: None,
                     },
                 );
             }
@@ -73,6 +92,18 @@ impl Job {
                 running.tell_devices(wanted);
                 running.tell_link(link, interval);
             }
+        }
+    }
+
+    /// A transfer's verdict on screen rests on its generator's settings too.
+    fn focus_of(&self, device: &SiteDevice, focus: &dyn Fn(DeviceId) -> Focus) -> Focus {
+        let shows_a_partner = |(_, other): (_, &SiteDevice)| {
+            focus(other.id) == Focus::Tests && other.records.iter().any(|record| record.specimens.len() > 1)
+        };
+        let is_a_generator = || self.map_of(device).is_ok_and(|map| map.tests.generator.is_some());
+        match focus(device.id) {
+            Focus::Nothing if is_a_generator() && self.site.devices().any(shows_a_partner) => Focus::Results,
+            own => own,
         }
     }
 
@@ -146,14 +177,13 @@ impl Running {
         }
         let gone: Vec<DeviceId> = self.devices.keys().filter(|id| !wanted.contains_key(id)).copied().collect();
         let changed = wanted.iter().filter(|(id, told)| self.devices.get(id) != Some(told));
-        let changed: Vec<_> = changed
-            .map(|(id, told)| (*id, told.config.clone(), told.focus.watch(&told.config.map, &told.trend)))
-            .collect();
+        let changed: Vec<_> = changed.map(|(id, told)| (*id, told.clone(), told.watch())).collect();
         let change = move |bus: &mut Bus| {
             gone.into_iter().for_each(|id| bus.remove(id));
-            for (id, config, watch) in changed {
-                bus.configure(id, config);
+            for (id, told, watch) in changed {
+                bus.configure(id, told.config);
                 bus.watch(id, &watch);
+                bus.tap(id, told.test.map(|test| test.tap));
             }
         };
         if self.worker.tell(change) {

@@ -2,6 +2,8 @@
 //!
 //! Pages read it through `&Job` and hand back a [`Command`]. Only the window's frame and the command line hold it mutably.
 
+mod acceptance;
+mod audit;
 mod closing;
 mod command;
 mod demo;
@@ -21,6 +23,8 @@ mod watcher;
 mod write_flow;
 mod writing;
 
+pub use acceptance::{Amendment, FIGURES, Ruling, TestView, TrialView};
+pub use audit::{Audit, Concern, Flaw, audit_of_set, audited_points, profiles_of};
 pub use command::{Command, DeviceChange};
 pub use focus::Focus;
 pub use links::{Launcher, Preview};
@@ -31,14 +35,14 @@ pub use view::DeviceView;
 pub use write_flow::{Origin, Recipient, Stage, WriteFlow};
 
 use crate::catalog::Catalog;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::files::Home;
 use crate::link::{Address, Link, Monitor};
 use crate::map::{DeviceMap, PointId};
 use crate::modbus::Unit;
 use crate::serial_line::Line;
 use crate::sim::Plant;
-use crate::site::{Site, SiteDevice, SiteLink};
+use crate::site::{Record, Site, SiteDevice, SiteLink};
 use crate::sync::{Pending, Progress, Shared};
 use crate::text::Text;
 use crate::time::Clock;
@@ -51,7 +55,14 @@ use std::time::Duration;
 pub enum News {
     Done(Text),
     Warning(Text),
+    Failed(Failure),
     Written(Origin, DeviceId, Account),
+    /// The site keeps the record only of a test that had begun.
+    Tested {
+        device: DeviceId,
+        record: Box<Record>,
+        has_begun: bool,
+    },
 }
 
 pub struct Job {
@@ -73,6 +84,7 @@ pub struct Job {
     raw_writes: Arc<()>,
     inputs: inputs::Inputs,
     outputs: outputs::Outputs,
+    tests: Vec<acceptance::Test>,
     /// Trends that the user has put into the report, as SVG.
     pictures: Vec<String>,
     news: Vec<News>,
@@ -97,6 +109,7 @@ impl Job {
             raw_writes: Arc::new(()),
             inputs: inputs::Inputs::default(),
             outputs: outputs::Outputs::default(),
+            tests: Vec::new(),
             pictures: Vec::new(),
             news: Vec::new(),
             last_look: closing::LastLook::NotBegun,
@@ -137,16 +150,23 @@ impl Job {
         self.tell_workers(interval, &|id| Focus::Only(points.get(&id).cloned().unwrap_or_default()));
     }
 
+    /// For a command: lets its test go on, and polls nothing else.
+    pub fn work_on_tests(&mut self) {
+        self.advance_acceptance();
+        self.poll_only(Some(Duration::from_secs(1)), &BTreeMap::new());
+    }
+
     /// For a window: does all that follows from what has changed. `focus` says what of each device is on screen.
     pub fn work(&mut self, focus: &dyn Fn(DeviceId) -> Focus) {
         if let Some(catalog) = self.watcher.as_ref().and_then(watcher::Watcher::take_newer) {
             self.catalog = catalog;
         }
         self.hub.set_read_only(self.site.read_only);
+        self.advance_acceptance();
         self.tell_workers(Some(crate::time::millis(self.site.poll_interval_ms.into())), focus);
         self.update_series();
         self.advance_write();
-        self.advance_tests(focus);
+        self.advance_point_tests(focus);
         self.keep_site();
     }
 
@@ -275,6 +295,7 @@ impl Job {
                 unit = device.unit
             ));
         }
+        self.require_untested(device)?;
         if self.is_recording() && !device.trend.is_empty() {
             return Err(bad_input!("Unit {unit} is being recorded. Stop recording first.", unit = device.unit));
         }

@@ -47,6 +47,12 @@ impl SiteFile {
             ));
         }
         let text = site.to_ron();
+        if text.len() as u64 > SIZE_LIMIT {
+            return Err(bad_input!(
+                "The site has grown past {limit} MB and could not be opened again, so it is not saved. Copy its file, then remove the devices that are finished.",
+                limit = SIZE_LIMIT / files::MEGABYTE
+            ));
+        }
         files::replace(&self.path, text.as_bytes())?;
         *ours = Some(files::checksum(text.as_bytes()));
         Ok(())

@@ -86,7 +86,7 @@ impl DeviceView {
         let leaving = Notice::applying(&map.before_leaving, &self.snapshot.lookup());
         standing.amiss.extend(leaving.surely.into_iter().cloned());
         let is_all_read = map.vital.iter().all(|id| self.read(&map[*id]).fresh);
-        standing.is_blind = !self.alarm_points().all(|point| self.knows_alarm(point));
+        standing.is_blind = !self.map().alarm_points().all(|point| self.knows_alarm(point));
         let gap = if standing.is_blind {
             say!("Not all alarms could be read.")
         } else if !is_all_read || !leaving.perhaps.is_empty() || map.vital.is_empty() {

@@ -50,7 +50,7 @@ impl Job {
                 let seen = match verdict {
                     Some(_) if is_about_a_drive => earlier.seen,
                     Some(Verdict::Pass | Verdict::Fail) => tr!("on the tester's word").into(),
-                    Some(Verdict::Skip) | None => String::new(),
+                    Some(Verdict::Skip | Verdict::Incomplete) | None => String::new(),
                 };
                 self.inputs.forget(view.device.id, &point.key);
                 self.conclude(view, point, verdict, seen);
@@ -82,7 +82,7 @@ impl Job {
         self.hub.wake();
     }
 
-    pub(super) fn advance_tests(&mut self, focus: &dyn Fn(DeviceId) -> Focus) {
+    pub(super) fn advance_point_tests(&mut self, focus: &dyn Fn(DeviceId) -> Focus) {
         let is_being_tested = |device| focus(device) == Focus::Tests;
         self.inputs.keep_only(is_being_tested);
         let tested: Vec<DeviceId> =

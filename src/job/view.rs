@@ -5,6 +5,7 @@ use crate::files::Home;
 use crate::journal::Journal;
 use crate::link::Address;
 use crate::map::plan::Wishes;
+use crate::map::slots::Channel;
 use crate::map::{DeviceMap, Point, Reading, Severity};
 use crate::serial_line::Line;
 use crate::site::{SiteDevice, TestResult, Verdict};
@@ -55,14 +56,9 @@ impl DeviceView {
         self.map().matching(patterns).filter(|point| self.snapshot.is_shown(point))
     }
 
-    pub fn alarm_points(&self) -> impl Iterator<Item = &Point> {
-        let map = self.map();
-        map.vital.iter().map(|id| &map[*id]).filter(|point| point.spec.alarm.is_some())
-    }
-
     /// The alarms that were on when they were last read, the gravest first. A reading says whether it still holds.
     pub fn alarms_last_on(&self) -> Vec<(Severity, Reading<'_>)> {
-        let alarms = self.alarm_points().filter_map(|point| Some((point.spec.alarm?, self.read(point))));
+        let alarms = self.map().alarm_points().filter_map(|point| Some((point.spec.alarm?, self.read(point))));
         let mut on: Vec<_> = alarms.filter(|(_, reading)| reading.is_on() && reading.doubt.is_none()).collect();
         on.sort_by_key(|(severity, _)| std::cmp::Reverse(*severity));
         on
@@ -85,9 +81,8 @@ impl DeviceView {
         result.verdict.filter(|_| result.other_device(self.snapshot.serial()).is_none())
     }
 
-    /// How many tests passed, failed and were skipped.
-    pub fn test_counts(&self) -> [usize; 3] {
-        let results = || self.device.tests.values();
-        Verdict::ALL.map(|verdict| results().filter(|result| self.verdict_of(result) == Some(verdict)).count())
+    /// By what was last read, so that a list does not change while the device is away.
+    pub fn is_unused(&self, channel: &Channel) -> bool {
+        channel.is_unused(&|key| self.read_key(key).filter(|reading| reading.doubt.is_none())?.number())
     }
 }

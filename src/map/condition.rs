@@ -12,6 +12,12 @@ fn number(lookup: Lookup, key: &str) -> Option<f64> {
     lookup(key).filter(|number| !number.is_nan())
 }
 
+/// By how much a sum is above a bound. It is rounded, so that 0.1 and 0.2 make 0.3.
+fn excess(terms: &[Operand], bound: &Operand, lookup: Lookup) -> Option<f64> {
+    let sum: f64 = terms.iter().map(|term| term.value(lookup)).sum::<Option<f64>>()?;
+    Some(((sum - bound.value(lookup)?) * 1e9).round())
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Truth {
     True,
@@ -62,6 +68,8 @@ pub enum Condition {
     Equal(Operand, Operand),
     Less(Operand, Operand),
     AtMost(Operand, Operand),
+    SumLess(Vec<Operand>, Operand),
+    SumAtMost(Vec<Operand>, Operand),
     In(String, Vec<f64>),
     Between(String, f64, f64),
     Not(Box<Condition>),
@@ -97,6 +105,8 @@ impl Condition {
             Self::Equal(a, b) => a.value(lookup)? == b.value(lookup)?,
             Self::Less(a, b) => a.value(lookup)? < b.value(lookup)?,
             Self::AtMost(a, b) => a.value(lookup)? <= b.value(lookup)?,
+            Self::SumLess(terms, bound) => excess(terms, bound, lookup)? < 0.0,
+            Self::SumAtMost(terms, bound) => excess(terms, bound, lookup)? <= 0.0,
             Self::In(key, numbers) => numbers.contains(&number(lookup, key)?),
             Self::Between(key, low, high) => (*low..=*high).contains(&number(lookup, key)?),
             Self::Not(inner) => !inner.decide(lookup)?,
@@ -109,6 +119,9 @@ impl Condition {
         match self {
             Self::On(key) | Self::Off(key) | Self::Absent(key) | Self::In(key, _) | Self::Between(key, ..) => vec![key],
             Self::Equal(a, b) | Self::Less(a, b) | Self::AtMost(a, b) => a.key().into_iter().chain(b.key()).collect(),
+            Self::SumLess(terms, bound) | Self::SumAtMost(terms, bound) => {
+                terms.iter().chain([bound]).filter_map(Operand::key).collect()
+            }
             Self::Not(inner) => inner.keys(),
             Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::keys).collect(),
         }
@@ -120,6 +133,9 @@ impl Condition {
             Self::Equal(a, b) | Self::Less(a, b) | Self::AtMost(a, b) => {
                 a.key_mut().into_iter().chain(b.key_mut()).collect()
             }
+            Self::SumLess(terms, bound) | Self::SumAtMost(terms, bound) => {
+                terms.iter_mut().chain([bound]).filter_map(Operand::key_mut).collect()
+            }
             Self::Not(inner) => inner.keys_mut(),
             Self::All(parts) | Self::Any(parts) => parts.iter_mut().flat_map(Self::keys_mut).collect(),
         }
@@ -130,12 +146,40 @@ impl Condition {
 #[serde(try_from = "RuleSource")]
 pub struct Rule {
     pub must: Condition,
-    /// A manual's rule blocks a write. A rule of common sense asks.
-    pub blocks: bool,
+    pub force: Force,
     pub say: Text,
 }
 
+/// What a broken rule does to a write. The check of settings lists it in any case.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Force {
+    /// For a manual's rule.
+    Blocks,
+    /// For a rule of common sense.
+    Asks,
+    /// Asks a person, and only warns a script.
+    Cautions,
+    /// Nothing. It counts only in a check under the profile with this id.
+    InProfile(String),
+}
+
 impl Rule {
+    /// How a profile's rule names the figure that the user can change.
+    pub const PROFILE_LIMIT: &str = "{limit}";
+
+    pub fn blocks(&self) -> bool {
+        self.force == Force::Blocks
+    }
+
+    pub fn profile(&self) -> Option<&str> {
+        if let Force::InProfile(id) = &self.force { Some(id) } else { None }
+    }
+
+    /// The keys of its points.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.must.keys().into_iter().filter(|key| self.profile().is_none() || *key != Self::PROFILE_LIMIT)
+    }
+
     pub fn is_broken(&self, lookup: Lookup) -> bool {
         self.must.truth(lookup) == Truth::False
     }
@@ -150,18 +194,25 @@ impl Rule {
 struct RuleSource {
     block_unless: Option<Condition>,
     ask_unless: Option<Condition>,
+    caution_unless: Option<Condition>,
+    profile: Option<String>,
+    find_unless: Option<Condition>,
     say: Text,
 }
 
 impl TryFrom<RuleSource> for Rule {
     type Error = &'static str;
 
-    fn try_from(RuleSource { block_unless, ask_unless, say }: RuleSource) -> Result<Self, Self::Error> {
-        match (block_unless, ask_unless) {
-            (Some(must), None) => Ok(Self { must, blocks: true, say }),
-            (None, Some(must)) => Ok(Self { must, blocks: false, say }),
-            _ => Err("a rule has either block_unless or ask_unless"),
-        }
+    fn try_from(source: RuleSource) -> Result<Self, Self::Error> {
+        let RuleSource { block_unless, ask_unless, caution_unless, profile, find_unless, say } = source;
+        let (must, force) = match (block_unless, ask_unless, caution_unless, find_unless, profile) {
+            (Some(must), None, None, None, None) => (must, Force::Blocks),
+            (None, Some(must), None, None, None) => (must, Force::Asks),
+            (None, None, Some(must), None, None) => (must, Force::Cautions),
+            (None, None, None, Some(must), Some(profile)) => (must, Force::InProfile(profile)),
+            _ => return Err("a rule has one of block_unless, ask_unless, caution_unless, or profile with find_unless"),
+        };
+        Ok(Self { must, force, say })
     }
 }
 

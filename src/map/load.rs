@@ -1,6 +1,7 @@
 //! From a map's text to a checked map: includes, repeats, amendments and enable bits.
 
 use super::point::PointSpec;
+use super::slots::Channel;
 use super::source::{GroupSource, Source};
 use super::validate::{self, Mistake};
 use super::{DeviceMap, FORMAT, Group, Kind, Point, PointId, Role, Rule, Value, matches_pattern};
@@ -79,7 +80,7 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
     let (mut specs, mut wholes) = (Vec::new(), Vec::new());
     for group in &source.groups {
         let first = specs.len();
-        expand(group, &mut specs, &mut source.rules)?;
+        expand(group, &mut specs, &mut source.rules, &mut source.tests.channels)?;
         let instances = specs[first..].chunks(group.points.len().max(1)).filter(|_| group.whole);
         wholes.extend(instances.map(|instance| instance.iter().map(|(_, spec)| spec.key.clone()).collect::<Vec<_>>()));
     }
@@ -92,6 +93,7 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
     }
     remove_lacking(&mut source, &mut specs)?;
 
+    let (rules, profile_rules) = source.rules.into_iter().partition(|rule| rule.profile().is_none());
     let mut map = DeviceMap {
         name: source.name.unwrap_or_else(|| id.clone().into()),
         id,
@@ -106,7 +108,9 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
         fingerprint: source.fingerprint,
         points: Vec::new(),
         groups: Vec::new(),
-        rules: source.rules,
+        rules,
+        profile_rules,
+        tests: source.tests,
         before_restore: source.before_restore,
         before_leaving: source.before_leaving,
         summary: source.summary,
@@ -156,7 +160,12 @@ fn build(mut source: Source) -> Result<DeviceMap, Mistake> {
     Ok(map)
 }
 
-fn expand(group: &GroupSource, specs: &mut Vec<(Text, PointSpec)>, rules: &mut Vec<Rule>) -> Result<(), Mistake> {
+fn expand(
+    group: &GroupSource,
+    specs: &mut Vec<(Text, PointSpec)>,
+    rules: &mut Vec<Rule>,
+    channels: &mut Vec<Channel>,
+) -> Result<(), Mistake> {
     let (names, stride, bit_stride) = match &group.repeat {
         Some(repeat) => (repeat.names().into_iter().map(Some).collect(), repeat.stride, repeat.bit_stride),
         None => (vec![None], 0, 0),
@@ -188,6 +197,10 @@ fn expand(group: &GroupSource, specs: &mut Vec<(Text, PointSpec)>, rules: &mut V
             rule.must.keys_mut().into_iter().chain(rule.say.versions_mut()).for_each(fill);
             rules.push(rule);
         }
+        if let Some(mut channel) = group.channel.clone() {
+            channel.names_mut().for_each(fill);
+            channels.push(channel);
+        }
     }
     Ok(())
 }
@@ -215,6 +228,7 @@ fn remove_lacking(source: &mut Source, specs: &mut Vec<(Text, PointSpec)>) -> Re
     for notices in [&mut source.before_restore, &mut source.before_leaving] {
         notices.retain(|notice| !notice.when.keys().into_iter().any(is_gone));
     }
+    source.tests.prune(&is_gone);
     source.summary.retain(|key| !is_gone(key));
     specs.iter_mut().for_each(|(_, spec)| spec.limits.retain(|key| !is_gone(key)));
     source.panel.retain_mut(|card| {
@@ -257,6 +271,7 @@ fn enable_spec(point: &Point) -> Option<PointSpec> {
         bit: Some(enable.bit),
         factory: enable.factory.map(Value::Flag),
         protection: spec.protection,
+        spare: spec.spare,
         danger: spec.danger.clone(),
         caution: spec.caution.clone(),
         doubt: spec.doubt.clone(),

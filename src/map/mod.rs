@@ -9,12 +9,13 @@ mod obey;
 pub mod panel;
 pub mod plan;
 mod point;
+pub mod slots;
 mod source;
 mod validate;
 mod value;
 
 pub use codec::{ByteOrder, Kind};
-pub use condition::{Condition, Lookup, NotKnown, Notice, Operand, Rule, Truth};
+pub use condition::{Condition, Force, Lookup, NotKnown, Notice, Operand, Rule, Truth};
 pub use describe::with_unit;
 pub use image::{Image, Reading};
 pub use load::{SourceText, load};
@@ -45,7 +46,10 @@ pub struct DeviceMap {
     pub fingerprint: Option<Condition>,
     pub points: Vec<Point>,
     pub groups: Vec<Group>,
+    /// Those that bear on a write.
     pub rules: Vec<Rule>,
+    pub profile_rules: Vec<Rule>,
+    pub tests: slots::TestSlots,
     pub before_restore: Vec<Notice>,
     pub before_leaving: Vec<Notice>,
     pub summary: Vec<String>,
@@ -137,6 +141,11 @@ impl DeviceMap {
         point.spec.enable.as_ref().and_then(|_| self.point(&point.enable_key()))
     }
 
+    /// The setting that an enable flag belongs to. Any other point is its own.
+    pub fn owner_of<'a>(&'a self, point: &'a Point) -> &'a Point {
+        point.key.strip_suffix(".enabled").filter(|_| point.is_enable).and_then(|key| self.point(key)).unwrap_or(point)
+    }
+
     /// The points without which this one has no value.
     pub fn scalers<'a>(&'a self, point: &'a Point) -> impl Iterator<Item = PointId> + 'a {
         self.ids(point.spec.cases.iter().flat_map(|case| case.when.keys()))
@@ -147,6 +156,10 @@ impl DeviceMap {
         let statuses = |point: &'a Point| self.ids(point.spec.doubtful_when.iter().flat_map(|doubt| doubt.when.keys()));
         let of_scalers = self.scalers(point).flat_map(move |scaler| statuses(&self[scaler]));
         self.scalers(point).chain(statuses(point)).chain(of_scalers)
+    }
+
+    pub fn alarm_points(&self) -> impl Iterator<Item = &Point> {
+        self.vital.iter().map(|id| &self[*id]).filter(|point| point.spec.alarm.is_some())
     }
 
     pub fn stored_points(&self) -> Vec<PointId> {

@@ -1,6 +1,6 @@
 //! The one way to a write: from wished values to checked, minimal and ordered requests.
 
-use super::{DeviceMap, Image, LinkPart, Notice, Point, PointId, Role, Rule, Truth, Value};
+use super::{DeviceMap, Force, Image, LinkPart, Notice, Point, PointId, Role, Rule, Truth, Value};
 use crate::modbus::{Block, Request};
 use crate::text::Text;
 use std::collections::{BTreeMap, BTreeSet};
@@ -186,10 +186,11 @@ impl DeviceMap {
             match rule.must.truth(&lookup) {
                 Truth::True => {}
                 Truth::Unknown => questions.push(Topic::Caution.ask(&unchecked(&rule.say))),
-                Truth::False if rule.blocks && !purpose.brings_back() => {
+                Truth::False if rule.blocks() && !purpose.brings_back() => {
                     blocked
                         .push(Text::in_each_language(|| format!("{}: {}", self.changed_keys(rule, changes), rule.say)));
                 }
+                Truth::False if rule.force == Force::Cautions => questions.push(Topic::Caution.ask(&rule.say)),
                 Truth::False => questions.push(Topic::Rule.ask(&rule.say)),
             }
         }
@@ -319,9 +320,9 @@ impl DeviceMap {
             && step.words.len() + next.words.len() <= self.link.max_write.into()
             && self.write_request(step.block.through(next.block), vec![0; 2]).is_some()
             && (both(&|point| point.spec.clock.is_some())
-                || rules
-                    .iter()
-                    .any(|rule| rule.blocks && both(&|point| point.role == Role::Setting && rule.touches(&point.key))))
+                || rules.iter().any(|rule| {
+                    rule.blocks() && both(&|point| point.role == Role::Setting && rule.touches(&point.key))
+                }))
     }
 
     /// Link settings last, what others follow first, and otherwise so that no rule breaks on the way if that can be.
@@ -348,7 +349,7 @@ impl DeviceMap {
                 touched.peek()?;
                 let mut trial = image.clone();
                 trial.store(step.block, &step.words);
-                touched.filter(|rule| rule.is_broken(&self.lookup(&trial))).map(|rule| rule.blocks).max()
+                touched.filter(|rule| rule.is_broken(&self.lookup(&trial))).map(|rule| rule.blocks()).max()
             };
             // A manual's rule outranks the usual order, but link settings stay last and followers after what they follow.
             let harmless =

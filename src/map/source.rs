@@ -2,6 +2,7 @@
 
 use super::panel::Card;
 use super::point::PointSpec;
+use super::slots::{Channel, TestSlots};
 use super::{ByteOrder, Condition, Notice, Rule};
 use crate::modbus::{MAX_READ_REGISTERS, MAX_WRITE_REGISTERS, Table};
 use crate::text::Text;
@@ -28,6 +29,7 @@ pub struct Source {
     pub rules: Vec<Rule>,
     pub before_restore: Vec<Notice>,
     pub before_leaving: Vec<Notice>,
+    pub tests: TestSlots,
     pub summary: Vec<String>,
     pub panel: Vec<Card>,
 }
@@ -51,6 +53,7 @@ impl Source {
         self.rules.extend(later.rules);
         self.before_restore.extend(later.before_restore);
         self.before_leaving.extend(later.before_leaving);
+        self.tests.absorb(later.tests);
         self.summary.extend(later.summary);
         self.panel.extend(later.panel);
     }
@@ -175,6 +178,7 @@ pub struct GroupSource {
     pub points: Vec<PointSpec>,
     #[serde(default)]
     pub rules: Vec<Rule>,
+    pub channel: Option<Channel>,
 }
 
 #[derive(Debug, Default, Deserialize)]

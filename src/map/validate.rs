@@ -1,7 +1,7 @@
 //! What a map must satisfy before it is used on a device.
 
 use super::panel::Widget;
-use super::{DeviceMap, Point, Role};
+use super::{DeviceMap, Point, Role, Rule};
 use crate::modbus::{MAX_READ_REGISTERS, MAX_WRITE_REGISTERS, Place};
 use crate::text::Text;
 use std::collections::HashMap;
@@ -52,6 +52,8 @@ fn device_is_sound(map: &DeviceMap) -> Result<(), Mistake> {
         ("detect", say!("`detect` needs a `fingerprint` to tell the layouts apart."))
     } else if map.panel.iter().flat_map(|card| &card.show).any(is_schedule_short) {
         ("Schedule", say!("A schedule has seven days."))
+    } else if let Some(item) = map.tests.repeated_channel() {
+        (item, say!("Two channels have the item {item}. Give each its own.", item))
     } else {
         return Ok(());
     };
@@ -91,8 +93,11 @@ fn point_is_sound(map: &DeviceMap, point: &Point) -> Result<(), Text> {
 fn references_resolve(map: &DeviceMap) -> Result<(), Mistake> {
     let notices = map.before_restore.iter().chain(&map.before_leaving).map(|notice| &notice.when);
     let conditions = map.rules.iter().map(|rule| &rule.must).chain(notices).chain(&map.fingerprint);
-    let mut keys =
-        conditions.flat_map(|condition| condition.keys()).chain(map.points.iter().flat_map(Point::referred_keys));
+    let mut keys = conditions
+        .flat_map(|condition| condition.keys())
+        .chain(map.profile_rules.iter().flat_map(Rule::keys))
+        .chain(map.tests.keys())
+        .chain(map.points.iter().flat_map(Point::referred_keys));
     if let Some(key) = keys.find(|key| map.point(key).is_none()) {
         return Err(Mistake::unknown(key));
     }

@@ -5,7 +5,7 @@ mod file;
 use crate::failure::{Failure, Result};
 use crate::link::Address;
 use crate::map::plan::Wishes;
-use crate::map::{DeviceMap, Identity, Point, PointId, Role, Value};
+use crate::map::{DeviceMap, Identity, Point, PointId, Quality, Reading, Role, Value};
 use crate::modbus::Unit;
 use crate::text::Text;
 use crate::{files, time};
@@ -61,6 +61,17 @@ impl ParameterSet {
 
     pub fn lookup(&self) -> impl Fn(&str) -> Option<f64> {
         |key| self.values.get(&self.map.point(key)?.id)?.number()
+    }
+
+    pub fn read<'a>(&self, point: &'a Point) -> Reading<'a> {
+        let (value, scaling) = (
+            self.values.get(&point.id).cloned(),
+            point.scaling(Default::default(), &self.lookup()).unwrap_or_else(|| point.plain_scaling()),
+        );
+        let quality = value.as_ref().map_or(Quality::Unread, |value| {
+            if point.allows(value, &scaling) { Quality::Good } else { Quality::OutOfRange }
+        });
+        Reading { point, value, quality, scaling, fresh: true, doubt: None }
     }
 
     pub fn text(&self, point: &Point) -> Option<Text> {

@@ -133,6 +133,7 @@ pub struct FaultSpec {
     repeat: Option<u8>,
     pub key: String,
     pub label: Text,
+    pub group: Option<Text>,
 }
 
 #[derive(Default, Deserialize)]

@@ -244,10 +244,16 @@ impl Device {
         let own = self.behaviour.faults.iter().map(|fault| Fault {
             key: fault.key.clone(),
             label: fault.label.clone(),
+            group: fault.group.clone(),
             is_on: is_on(&fault.key),
         });
-        own.chain([Fault { key: UNPLUGGED.into(), label: say!("Bus cable is cut"), is_on: self.is_unplugged }])
-            .collect()
+        own.chain([Fault {
+            key: UNPLUGGED.into(),
+            label: say!("Bus cable is cut"),
+            group: None,
+            is_on: self.is_unplugged,
+        }])
+        .collect()
     }
 
     pub fn set_fault(&mut self, key: &str, is_on: bool, shared: &mut Variables) {

@@ -46,6 +46,8 @@ pub fn demo_devices() -> [(Unit, &'static str, &'static str); 10] {
 pub struct Fault {
     pub key: String,
     pub label: Text,
+    /// Those of one group stand in a row.
+    pub group: Option<Text>,
     pub is_on: bool,
 }
 

@@ -55,6 +55,32 @@ fn failing_the_mains_starts_the_generator_and_moves_the_load() {
     }
 }
 
+#[test]
+fn a_generator_trips_when_its_settings_say_so_and_only_then() {
+    for model in ["gc4k", "gc4k-e", "gcu-5k"] {
+        for (fault, protection) in
+            [("~high_volts", "over_voltage"), ("~fast", "over_frequency"), ("~low_volts", "under_voltage")]
+        {
+            for is_on in [true, false] {
+                let mut rig = Rig::clean(&[model]);
+                if !is_on {
+                    let level = format!("{protection}.shutdown_level");
+                    let map = map(model);
+                    rig.set(
+                        1,
+                        &map.enable_of(map.point(&level).unwrap()).map_or(level, |enable| enable.key.clone()),
+                        0.0,
+                    );
+                }
+                ["~remote_start", fault].into_iter().for_each(|key| rig.plant.lock().set_fault(Unit(1), key, true));
+                rig.poll_for(29.0);
+                let has_tripped = rig.held(1, model, &format!("shutdown.{protection}")) == "on";
+                assert_eq!(has_tripped, is_on, "{model} {fault}");
+            }
+        }
+    }
+}
+
 /// Gives what it is told to, and then silence.
 struct Played(std::collections::VecDeque<Vec<u8>>, bool, Shared<Vec<Vec<u8>>>);
 

@@ -5,7 +5,7 @@ use super::dock::Dock;
 use super::env::{Action, Env};
 use super::messages::Messages;
 use super::opening::{self, Opened};
-use super::page::{Departure, Page};
+use super::page::{Departure, Page, Tab};
 use super::pages::Pages;
 use super::pick::Pick;
 use super::preferences::Preferences;
@@ -15,10 +15,11 @@ use super::widgets::finished;
 use crate::files::{self, Home};
 use crate::interrupt;
 use crate::job::{Command, Focus, Job, News, Origin};
-use crate::site::View;
+use crate::site::{Record, Remark, Verdict, View};
 use crate::sync::Pending;
 use crate::text::Text;
 use crate::time::millis;
+use crate::worker::DeviceId;
 use egui::ViewportCommand;
 use std::path::PathBuf;
 
@@ -100,6 +101,10 @@ impl App {
         self.let_job_work();
         self.advance_departure(context);
         self.keep_preferences(context);
+        if self.job.is_testing() {
+            // A silent device wakes nobody, and its test must still say so and be saved.
+            context.request_repaint_after(millis(250));
+        }
     }
 
     fn open(&mut self, path: PathBuf) {
@@ -124,6 +129,10 @@ impl App {
                 Action::Tell(tone, text) => self.messages.tell(tone, text),
                 Action::Prefer(preferences) => self.preferences = preferences,
                 Action::ShowTrend => self.dock.show_trend(),
+                Action::ShowSetting(device, key) => {
+                    (self.held, self.pages.wanted_setting) =
+                        (Some(Departure::ToPage(Page::Device(device, Tab::Settings))), Some(key));
+                }
             }
             context.request_repaint();
         }
@@ -190,7 +199,31 @@ impl App {
                     self.job.view(device).iter().for_each(|view| self.pages.form_was_written(view, &account));
                 }
                 News::Written(..) => {}
+                News::Failed(failure) => self.messages.fail(&failure),
+                News::Tested { device, record, has_begun } => self.tell_of_test(device, &record, has_begun),
             }
+        }
+    }
+
+    /// The test's own page shows a verdict, but not why a test ended that had yet to begin.
+    fn tell_of_test(&mut self, device: DeviceId, record: &Record, has_begun: bool) {
+        let Some(view) = self.job.view(device) else { return };
+        if !has_begun {
+            let causes = record.remarks.iter().filter(|remark| **remark != Remark::Unfinished);
+            causes.for_each(|remark| self.messages.tell(Tone::Warning, Text::in_each_language(|| remark.text())));
+        } else if self.page != Page::Device(device, Tab::Tests) {
+            let news = || {
+                format!(
+                    "{} · {} · {}",
+                    view.title(),
+                    view.title_of(&record.procedure.subject()),
+                    record.verdict().label()
+                )
+            };
+            self.messages.tell(
+                if record.verdict() == Verdict::Pass { Tone::Good } else { Tone::Warning },
+                Text::in_each_language(news),
+            );
         }
     }
 
@@ -330,6 +363,7 @@ impl eframe::App for App {
         if has_site || self.page != Page::Home {
             shell::sidebar_ui(ui, &mut env, self.page);
         }
+        shell::running_tests_ui(ui, &mut env, self.page);
         if has_site || self.dock.has_recording_open() {
             self.dock.ui(ui, &mut env);
         }

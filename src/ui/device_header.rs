@@ -3,6 +3,7 @@
 use crate::job::DeviceView;
 use crate::job::{Command, Origin, Readiness};
 use crate::map::plan::Purpose;
+use crate::sim::Fault;
 use crate::ui::env::{DialogKind, Env};
 use crate::ui::page::{Page, Tab};
 use crate::ui::theme::Tone;
@@ -38,6 +39,7 @@ pub fn header_ui(ui: &mut Ui, env: &mut Env, id: DeviceId, tab: Tab) -> Option<D
                 (Tab::Live, tr!("Live")),
                 (Tab::Settings, tr!("Settings")),
                 (Tab::Sets, tr!("Sets")),
+                (Tab::Check, tr!("Check")),
                 (Tab::Tests, tr!("Tests")),
             ] {
                 if ui.selectable_label(tab == target, label).clicked() {
@@ -82,20 +84,27 @@ fn other_rate_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {
 fn faults_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {
     let Some(faults) = env.job.training_faults(view) else { return };
     let label = match faults.iter().filter(|fault| fault.is_on).count() {
-        0 => RichText::new(tr!("Training faults")),
-        count => widgets::toned(ui, Tone::Warning, format!("{} ({count})", tr!("Training faults"))),
+        0 => RichText::new(tr!("Training")),
+        count => widgets::toned(ui, Tone::Warning, format!("{} ({count})", tr!("Training"))),
     };
     egui::Popup::menu(&ui.button(label)).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        egui::ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
-            for mut fault in faults {
-                if ui.checkbox(&mut fault.is_on, fault.label.as_str()).changed() {
-                    env.command(Command::SetTrainingFault {
-                        unit: view.device.unit,
-                        key: fault.key,
-                        is_on: fault.is_on,
-                    });
-                }
+        let mut switch_ui = |ui: &mut Ui, fault: &Fault| {
+            let mut is_on = fault.is_on;
+            let name = fault.group.iter().chain([&fault.label]).map(ToString::to_string).collect::<Vec<_>>().join(" ");
+            if ui.checkbox(&mut is_on, fault.label.as_str()).accessible_name(name).changed() {
+                env.command(Command::SetTrainingFault { unit: view.device.unit, key: fault.key.clone(), is_on });
+            }
+        };
+        egui::ScrollArea::vertical().max_height(460.0).show(ui, |ui| {
+            for alike in faults.chunk_by(|a, b| a.group == b.group) {
+                let Some(group) = &alike[0].group else {
+                    alike.iter().for_each(|fault| switch_ui(ui, fault));
+                    continue;
+                };
+                ui.add_space(6.0);
+                ui.label(widgets::small(group));
+                ui.horizontal(|ui| alike.iter().for_each(|fault| switch_ui(ui, fault)));
             }
         });
     });

@@ -32,6 +32,8 @@ pub enum Action {
     Tell(Tone, Text),
     Prefer(Preferences),
     ShowTrend,
+    /// By its key.
+    ShowSetting(DeviceId, String),
 }
 
 pub struct Env<'a> {

@@ -27,6 +27,8 @@ pub struct Form {
     search: String,
     only_changed: bool,
     revealed: BTreeSet<String>,
+    /// The key of the row that the user was led to, and whether it has been scrolled to.
+    sought: Option<(String, bool)>,
 }
 
 /// What the drafts come to.
@@ -45,7 +47,7 @@ impl Review {
     }
 
     pub fn is_sendable(&self) -> bool {
-        self.mistakes.is_empty() && self.broken_rules.iter().all(|rule| !rule.blocks)
+        self.mistakes.is_empty() && self.broken_rules.iter().all(|rule| !rule.blocks())
     }
 
     pub fn summary(&self, ui: &Ui) -> RichText {
@@ -69,6 +71,22 @@ fn with_enable<'a>(map: &'a DeviceMap, point: &'a Point) -> impl Iterator<Item =
 impl Form {
     pub fn discard(&mut self) {
         self.drafts.clear();
+    }
+
+    pub fn lead_to(&mut self, key: String) {
+        (self.search, self.only_changed, self.sought) = (String::new(), false, Some((key, false)));
+    }
+
+    fn mark_if_sought(&mut self, ui: &Ui, point: &Point) {
+        let Some((_, was_found)) = self.sought.as_mut().filter(|(key, _)| *key == point.key) else { return };
+        let row =
+            egui::Rect::from_min_size(ui.cursor().min, egui::vec2(ui.available_width(), ui.spacing().interact_size.y));
+        ui.painter().rect_filled(row.expand2(egui::vec2(6.0, 2.0)), 4, palette(ui).accent_fill);
+        // It takes a scroll area a frame or two to know its size.
+        if !*was_found {
+            *was_found = ui.clip_rect().contains(row.center());
+            ui.scroll_to_rect(row, Some(egui::Align::Center));
+        }
     }
 
     pub fn discard_draft(&mut self, key: &str) {
@@ -157,6 +175,7 @@ impl Form {
                         ui.scope_builder(
                             egui::UiBuilder::new().scope_id(egui::Id::unique(("setting", &point.key))),
                             |ui| {
+                                self.mark_if_sought(ui, point);
                                 lazy_row(ui, |ui| self.row_ui(ui, holder, point, review, widths));
                                 objections_ui(ui, map, point, review);
                             },
@@ -312,7 +331,7 @@ impl Form {
 fn objections_ui(ui: &mut Ui, map: &DeviceMap, point: &Point, review: &Review) {
     let changed = with_enable(map, point).filter(|point| review.wishes.contains_key(&point.id));
     let rules = review.broken_rules.iter().filter(|rule| changed.clone().any(|point| rule.touches(&point.key)));
-    let rules = rules.map(|rule| (if rule.blocks { Tone::Alarm } else { Tone::Warning }, &rule.say));
+    let rules = rules.map(|rule| (if rule.blocks() { Tone::Alarm } else { Tone::Warning }, &rule.say));
     for (tone, text) in review.mistakes.get(&point.key).map(|mistake| (Tone::Alarm, mistake)).into_iter().chain(rules) {
         widgets::banner(ui, tone, text);
     }

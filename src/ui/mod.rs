@@ -2,6 +2,7 @@
 
 mod app;
 mod compare;
+mod concerns;
 mod crash_log;
 mod device_header;
 mod dialogs;

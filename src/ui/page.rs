@@ -9,6 +9,7 @@ pub enum Tab {
     Live,
     Settings,
     Sets,
+    Check,
     Tests,
 }
 
@@ -37,6 +38,7 @@ impl Page {
             Self::Device(_, Tab::Live) => "live",
             Self::Device(_, Tab::Settings) => "settings",
             Self::Device(_, Tab::Sets) => "sets",
+            Self::Device(_, Tab::Check) => "check",
             Self::Device(_, Tab::Tests) => "tests",
             Self::Scan => "scan",
             Self::Registers => "registers",
@@ -49,7 +51,9 @@ impl Page {
 
     pub fn named(name: &str, device: Option<DeviceId>) -> Self {
         let candidates = match device {
-            Some(id) => [Tab::Live, Tab::Settings, Tab::Sets, Tab::Tests].map(|tab| Self::Device(id, tab)).to_vec(),
+            Some(id) => {
+                [Tab::Live, Tab::Settings, Tab::Sets, Tab::Check, Tab::Tests].map(|tab| Self::Device(id, tab)).to_vec()
+            }
             None => vec![
                 Self::Home,
                 Self::Scan,
@@ -69,6 +73,8 @@ impl Page {
             Self::Device(id, Tab::Live) if id == device => Focus::Live,
             Self::Device(id, Tab::Settings | Tab::Sets) if id == device => Focus::Settings,
             Self::Device(id, Tab::Tests) if id == device => Focus::Tests,
+            Self::Device(id, Tab::Check) if id == device => Focus::Check,
+            Self::Report => Focus::Results,
             _ => Focus::Nothing,
         }
     }

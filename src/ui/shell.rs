@@ -209,6 +209,22 @@ fn entry_ui(ui: &mut Ui, is_selected: bool, title: &str, detail: Option<(Tone, &
     response
 }
 
+/// A test goes on behind other pages, and keeps saying what to do.
+pub fn running_tests_ui(ui: &mut Ui, env: &mut Env, page: Page) {
+    for test in env.job.running_tests().iter().filter(|test| page != Page::Device(test.device, Tab::Tests)) {
+        let Some(view) = env.job.view(test.device) else { continue };
+        let frame = bar_frame(ui, vec2(GAP, 4.0)).fill(palette(ui).accent_fill);
+        Panel::top(egui::Id::unique(("running test", test.device))).frame(frame).show(ui, |ui| {
+            ui.horizontal(|ui| {
+                if ui.button(tr!("Back to the test")).clicked() {
+                    env.go(Page::Device(test.device, Tab::Tests));
+                }
+                clipped(ui, format!("{} · {}", view.title(), test.prompt(&view)));
+            });
+        });
+    }
+}
+
 pub fn status_bar_ui(ui: &mut Ui, job: &Job) {
     let statuses: Vec<_> = job.site().links.iter().filter_map(|link| job.status(link.id)).collect();
     let is_busy = statuses.iter().any(|status| status.is_paused(time::Clock::Real.now()));

@@ -95,7 +95,7 @@ impl Window {
     }
 
     fn fault(&mut self, label: &str) -> &mut Self {
-        self.click("Training faults").click(label).escape()
+        self.click("Training").click(label).escape()
     }
 
     fn write_high_limit(&mut self, value: &str) -> &mut Self {

@@ -7,6 +7,7 @@ use super::lane::Watch;
 use super::member::Member;
 use super::schedule::Schedule;
 use super::snapshot::Readout;
+use super::testing::TestRound;
 use crate::failure::{Failure, Result};
 use crate::link::Link;
 use crate::map::PointId;
@@ -22,13 +23,22 @@ pub struct Bus {
     pub(super) hub: Arc<Hub>,
     pub(super) members: BTreeMap<DeviceId, Member>,
     pub(super) schedule: Schedule,
+    pub(super) test_round: TestRound,
     /// When the status was last worked out, and how many answers had come by then.
     status_mark: (Duration, u64),
 }
 
 impl Bus {
     pub fn new(id: LinkId, link: Link, hub: Arc<Hub>) -> Self {
-        Self { id, link, hub, members: BTreeMap::new(), schedule: Schedule::default(), status_mark: Default::default() }
+        Self {
+            id,
+            link,
+            hub,
+            members: BTreeMap::new(),
+            schedule: Schedule::default(),
+            test_round: TestRound::default(),
+            status_mark: Default::default(),
+        }
     }
 
     /// Adds a device, or changes it. What is known of it is kept unless it may now be another.

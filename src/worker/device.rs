@@ -216,6 +216,13 @@ impl Device {
         is_steady
     }
 
+    /// What it would know with this pass, which is not kept.
+    pub fn state_with(&self, pass: &Pass) -> Snapshot {
+        let mut state = self.state.clone();
+        pass.commit(Arc::make_mut(&mut state.image));
+        state
+    }
+
     fn note_answer(&mut self, link: &Link) {
         self.notice_link(link);
         self.link_generation = Some(link.generation());

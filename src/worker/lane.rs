@@ -11,7 +11,7 @@ use std::time::Duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Lane {
-    /// Read in every cycle, which is one row of a trend: the instruments on screen, and what is plotted or tested.
+    /// Read in every cycle, which is one row of a trend: the instruments on screen, and what is plotted or ticked off.
     Prime,
     Alarms,
     /// The rest of what is on screen.
@@ -20,10 +20,12 @@ pub enum Lane {
     State,
     /// Limits, totals and settings.
     Seldom,
+    /// What a test watches. It is read apart from the others, and its values go to the device's tap alone.
+    Test,
 }
 
 impl Lane {
-    pub const ALL: [Self; 5] = [Self::Prime, Self::Alarms, Self::Shown, Self::State, Self::Seldom];
+    pub const ALL: [Self; 6] = [Self::Prime, Self::Alarms, Self::Shown, Self::State, Self::Seldom, Self::Test];
 
     /// How soon it is read again on a link that has time to spare.
     pub(super) fn period(self, interval: Duration) -> Duration {
@@ -33,14 +35,14 @@ impl Lane {
     /// On a link that has none, how many times longer than an alarm it may wait.
     pub(super) fn slack(self) -> u32 {
         match self {
-            Self::Prime | Self::Alarms | Self::Shown => 1,
+            Self::Prime | Self::Alarms | Self::Shown | Self::Test => 1,
             Self::State => 6,
             Self::Seldom => 8,
         }
     }
 }
 
-/// A point in several lanes counts for the first.
+/// A point in several of the ordinary lanes counts for the first.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Watch([Vec<PointId>; Lane::ALL.len()]);
 

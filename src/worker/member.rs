@@ -7,6 +7,7 @@ use super::examination::Examination;
 use super::lane::{Lane, Round, Watch};
 use super::news::Herald;
 use super::pass::Gap;
+use super::tap::{Tap, Tapping};
 use crate::link::{Link, Patience};
 use crate::map::PointId;
 use crate::modbus::{Block, Place};
@@ -23,6 +24,8 @@ const REST_OF_LACKING_BLOCK: Duration = millis(30_000);
 /// It grows with each further silence, up to the longest.
 const REST_OF_UNANSWERED_BLOCK: Duration = millis(10_000);
 const LONGEST_REST: Duration = millis(60_000);
+/// A device that a test watches may be silent during the very event, so its return must be seen at once.
+const PROBE_OF_THE_TESTED: Duration = millis(100);
 /// The least time between examinations of a device that is in doubt.
 const SOON: Duration = millis(1000);
 /// Values stop counting as live once timeouts and refusals have held up the next ones for this long.
@@ -40,6 +43,7 @@ pub struct Member {
     pub device: Device,
     pub herald: Herald,
     watch: Watch,
+    tapping: Option<Tapping>,
     rounds: [Round; Lane::ALL.len()],
     /// With the time on the link that it has taken so far.
     examination: Option<(Examination, Duration)>,
@@ -66,6 +70,7 @@ impl Member {
             device: Device::new(config),
             herald: Herald::default(),
             watch: Watch::default(),
+            tapping: None,
             rounds: Default::default(),
             examination: None,
             examined: (Duration::ZERO, Duration::ZERO),
@@ -86,6 +91,22 @@ impl Member {
         self.expire_the_unpolled();
     }
 
+    pub fn set_tap(&mut self, tap: Option<Tap>) {
+        if self.tapping.as_ref().map(|tapping| &tapping.tap) != tap.as_ref() {
+            (self.tapping, self.rounds[Lane::Test as usize].pass) = (tap.map(Tapping::new), None);
+        }
+    }
+
+    /// When its test next wants the link, if it has one.
+    pub fn next_sample(&self, link: &Link) -> Option<Duration> {
+        let due = if self.is_half_way(Lane::Test) { Duration::ZERO } else { self.tapping.as_ref()?.due };
+        self.is_polled_in(Lane::Test).then(|| due.max(self.free_at(link)))
+    }
+
+    pub fn is_half_way(&self, lane: Lane) -> bool {
+        self.rounds[lane as usize].pass.is_some()
+    }
+
     /// A lane leaves out what the requests of an earlier one bring anyway.
     fn plan_routes(&mut self, link: &Link) {
         let (map, mut covered, mut routed) = (self.device.map(), BTreeSet::<Place>::new(), BTreeSet::<PointId>::new());
@@ -95,7 +116,7 @@ impl Member {
             let comes_anyway =
                 |id: PointId| is_covered(id) && (routed.contains(&id) || map.companions(&map[id]).next().is_none());
             let points: Vec<PointId> =
-                self.watch.points(lane).iter().copied().filter(|id| !comes_anyway(*id)).collect();
+                self.watch.points(lane).iter().copied().filter(|id| lane == Lane::Test || !comes_anyway(*id)).collect();
             routed.extend(&points);
 
             let route = self.device.route(link, &points);
@@ -108,7 +129,8 @@ impl Member {
 
     /// What is not kept up to date must not go on looking live.
     pub fn expire_the_unpolled(&mut self) {
-        let polled: Vec<Block> = self.rounds.iter().flat_map(|round| &round.route.blocks).copied().collect();
+        let ordinary = &self.rounds[..Lane::Test as usize];
+        let polled: Vec<Block> = ordinary.iter().flat_map(|round| &round.route.blocks).copied().collect();
         self.device.image_mut().expire_all_but(&polled);
     }
 
@@ -138,7 +160,9 @@ impl Member {
     /// The lanes that are read between cycles. A lost device is only probed, and one lane does for that.
     pub fn background(&self) -> impl Iterator<Item = (Lane, &Round)> {
         let lanes = Lane::ALL.into_iter().zip(&self.rounds).filter(|(lane, _)| self.is_polled_in(*lane));
-        lanes.take(if self.device.is_lost() { 1 } else { usize::MAX }).filter(|(lane, _)| *lane != Lane::Prime)
+        lanes
+            .take(if self.device.is_lost() { 1 } else { usize::MAX })
+            .filter(|(lane, _)| !matches!(lane, Lane::Prime | Lane::Test))
     }
 
     /// When it may next be asked.
@@ -177,11 +201,24 @@ impl Member {
     pub fn step(&mut self, link: &mut Link, lane: Lane, rhythm: Rhythm) -> bool {
         let (answers_before, began) = (link.monitor.lock().answers, link.clock.now());
         self.device.notice_link(link);
+        if let Some(tapping) =
+            self.tapping.as_mut().filter(|_| lane == Lane::Test && self.rounds[lane as usize].pass.is_none())
+        {
+            (tapping.due, tapping.moments) = (began + tapping.tap.period, Vec::new());
+        }
+        let rhythm = if self.tapping.is_some() {
+            Rhythm { probe_every: rhythm.probe_every.min(PROBE_OF_THE_TESTED), ..rhythm }
+        } else {
+            rhythm
+        };
         let pace = match self.device.is_lost() {
             true => Ok(self.probe(link, rhythm)),
             false => self.examine_or_read(link, lane, rhythm),
         };
         let now = link.clock.now();
+        if let Some(tapping) = &mut self.tapping {
+            tapping.has_missed |= self.device.is_lost() || link.monitor.lock().answers == answers_before;
+        }
         if self.device.is_lost() {
             self.interrupt();
             self.rounds.iter_mut().for_each(|round| round.read_at = Some(now));
@@ -224,7 +261,7 @@ impl Member {
         let (now, took) = (link.clock.now(), link.clock.now() - began);
         // A gateway takes its own time to give up, so behind one only asking less often keeps a dead unit under 5 %.
         let is_costly = link.address().is_modbus_tcp() && took > 2 * patience.timeout && !rhythm.probe_every.is_zero();
-        if is_costly {
+        if is_costly && self.tapping.is_none() {
             self.not_before = now + rhythm.probe_every.max(took * 20);
         } else if self.probes >= 2 && link.trouble().is_none() {
             // A run of bad luck on a noisy line is not yet a dead unit, so the first probes follow at once.
@@ -278,7 +315,11 @@ impl Member {
             let pass = self.device.pass(Arc::clone(&round.route), 1).avoiding(|block| self.resting.contains_key(block));
             (pass, self.device.state().epoch())
         });
+        let (read_before, began) = (pass.progress().0, link.clock.now());
         let pace = self.device.step(link, pass)?;
+        if let Some(tapping) = self.tapping.as_mut().filter(|_| lane == Lane::Test && pass.progress().0 > read_before) {
+            tapping.moments.extend(pass.last_read().map(|block| (block, (began, link.clock.now()))));
+        }
         if pass.next_request().is_none() {
             self.finish_pass(link, lane);
         }
@@ -310,7 +351,11 @@ impl Member {
         let Some((pass, _)) = round.pass.take().filter(|(_, epoch)| *epoch == self.device.state().epoch()) else {
             return;
         };
-        self.device.commit(&pass);
+        if lane == Lane::Test {
+            self.tapping.iter_mut().for_each(|tapping| tapping.deliver(self.device.state_with(&pass)));
+        } else {
+            self.device.commit(&pass);
+        }
         self.was_read |= lane == Lane::Prime;
         (round.read_at, self.stalled_since) = (Some(now), None);
         for (block, gap) in &pass.gaps {

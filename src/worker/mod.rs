@@ -24,6 +24,8 @@ mod schedule;
 mod search;
 mod settling;
 mod snapshot;
+mod tap;
+mod testing;
 mod trust;
 mod verify;
 mod write;
@@ -36,6 +38,7 @@ pub use lane::{Lane, Watch};
 pub use proposal::Proposal;
 pub use raw::RawWrite;
 pub use snapshot::{Readout, Snapshot};
+pub use tap::{Sample, Tap};
 pub use trust::{Epoch, Trust};
 
 use crate::failure::{Failure, Result};

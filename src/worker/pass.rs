@@ -112,6 +112,10 @@ impl Pass {
         self.log.iter().any(|(block, _)| block.overlaps(span))
     }
 
+    pub fn last_read(&self) -> Option<Block> {
+        self.log.last().map(|(block, _)| *block)
+    }
+
     /// How many blocks are read, and of how many.
     pub fn progress(&self) -> (usize, usize) {
         (self.log.len(), self.log.len() + self.waiting.len())

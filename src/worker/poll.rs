@@ -22,7 +22,7 @@ const SHORTEST_IDLE_CYCLE: Duration = millis(100);
 
 impl Bus {
     /// Does at most one transaction, and says when there is next something to do.
-    pub fn poll(&mut self) -> Duration {
+    pub(super) fn poll_ordinary(&mut self) -> Duration {
         let now = self.link.clock.now();
         let Some(interval) = self.schedule.interval else { return now + Duration::from_secs(3600) };
         let mut cycle = match self.schedule.cycle.take() {
@@ -115,16 +115,20 @@ impl Bus {
         self.publish_status();
     }
 
-    fn step(&mut self, id: DeviceId, lane: Lane) {
-        let Some(member) = self.members.get_mut(&id) else { return };
+    /// Says whether it was answered.
+    pub(super) fn step(&mut self, id: DeviceId, lane: Lane) -> bool {
+        let Some(member) = self.members.get_mut(&id) else { return false };
+        self.schedule.steps += 1;
         let started = self.link.clock.now();
         self.hub.set_busy(self.id, Some(started));
-        if member.step(&mut self.link, lane, self.schedule.rhythm) {
+        let was_answered = member.step(&mut self.link, lane, self.schedule.rhythm);
+        if was_answered {
             member.time_lost_then = self.schedule.time_lost;
         } else {
             self.expire_the_neglected(self.link.clock.now() - started);
         }
         self.hub.set_busy(self.id, None);
+        was_answered
     }
 
     /// Says whether the device has more to do in this cycle.

@@ -22,6 +22,8 @@ pub struct Schedule {
     pub rhythm: Rhythm,
     /// All the time spent waiting for replies that never came.
     pub time_lost: Duration,
+    /// How often a device has been given the link.
+    pub steps: u64,
 }
 
 impl Schedule {

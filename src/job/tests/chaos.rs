@@ -161,7 +161,7 @@ impl Run<'_> {
             );
             self.claims.ready += 1;
         }
-        assert!(view.test_counts()[0] == 0 || world.has_moved_a_contact, "an untrue pass");
+        assert!(view.tally(&[]).passed == 0 || world.has_moved_a_contact, "an untrue pass");
         for news in self.bench.job.take_news() {
             let News::Written(origin, _, account) = news else { continue };
             for (change, outcome) in &account.rows {
@@ -237,7 +237,7 @@ impl Run<'_> {
             world.has_moved_a_contact = true;
         }
         self.run(3);
-        self.claims.passed += self.bench.view(1).test_counts()[0] as u32;
+        self.claims.passed += self.bench.view(1).tally(&[]).passed as u32;
     }
 
     /// Once the faults end, the standing is the truth: none of them disables a device for good.

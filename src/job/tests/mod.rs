@@ -1,5 +1,6 @@
 //! A job on the simulated clock, with its worker run by hand, and devices that each test bends as it likes.
 
+mod acceptance;
 mod buses;
 mod chaos;
 mod closing;

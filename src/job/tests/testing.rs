@@ -21,7 +21,7 @@ fn an_input_passes_when_it_is_seen_to_change_and_an_output_goes_back_after_its_v
     let mut bench = on_tests_page(&home, "mc220");
     bench.set(1, "di1.state", 1.0);
     bench.drive("do4.state=on");
-    assert_eq!((bench.view(1).test_counts(), bench.standing(1).0), ([1, 0, 0], Readiness::NotReady));
+    assert_eq!((bench.view(1).tally(&[]).passed, bench.standing(1).0), (1, Readiness::NotReady));
     bench.conclude("do4.state");
     assert_eq!((bench.held(1, "do4.state"), bench.standing(1).0), ("off".into(), Readiness::Ready));
 }
@@ -75,7 +75,7 @@ fn a_device_that_was_exchanged_passes_no_input_and_gets_no_put_back_unasked() {
     unplug_for_a_while(&mut bench);
     bench.set(1, "di1.state", 1.0);
     bench.run(5.0);
-    assert_eq!((bench.view(1).is_on("di1.state"), bench.view(1).test_counts()), (Some(true), [0, 0, 0]));
+    assert_eq!((bench.view(1).is_on("di1.state"), bench.view(1).tally(&[]).passed), (Some(true), 0));
     bench.conclude("do4.state");
     assert_eq!(bench.writes.lock().len(), 1);
     assert!(bench.standing(1).1.contains("has not been put back"));
@@ -100,7 +100,7 @@ fn another_address_base_passes_no_input_even_on_a_device_that_is_vouched_for() {
     device.tuning.base = Some(1);
     bench.apply(Command::ReplaceDevice(device.id, device));
     bench.run(3.0);
-    assert_eq!((bench.view(1).is_on("di2.state"), bench.view(1).test_counts()), (Some(true), [1, 0, 0]));
+    assert_eq!((bench.view(1).is_on("di2.state"), bench.view(1).tally(&[]).passed), (Some(true), 1));
 }
 
 #[test]
@@ -109,11 +109,11 @@ fn a_result_does_not_count_for_a_device_with_another_serial_number() {
     let mut bench = on_tests_page(&home, "gc4k");
     let tested = map("gc4k").points.iter().find(|point| point.spec.test.is_some()).unwrap().key.clone();
     bench.conclude(&tested);
-    assert_eq!(bench.view(1).test_counts(), [1, 0, 0]);
+    assert_eq!(bench.view(1).tally(&[]).passed, 1);
     unplug_for_a_while(&mut bench);
     bench.plant.lock().device(Unit(1)).unwrap().serial = "OTHER".into();
     bench.run(3.0);
-    assert_eq!(bench.view(1).test_counts(), [0, 0, 0]);
+    assert_eq!(bench.view(1).tally(&[]).passed, 0);
 }
 
 #[test]
@@ -126,5 +126,5 @@ fn a_failed_sensor_cannot_be_compared_with_a_reference() {
     let compare =
         |key: &str| Command::Test(id, key.into(), TestCommand::Compare { reference: 50.into(), tolerance: 100.into() });
     assert!(bench.job.apply(compare("ai1.value")).is_err() && bench.job.apply(compare("ai2.value")).is_ok());
-    assert_eq!(bench.view(1).test_counts(), [1, 0, 0]);
+    assert_eq!(bench.view(1).tally(&[]).passed, 1);
 }

@@ -212,7 +212,7 @@ impl DeviceOptions {
                 if let Ok(map) = env.job.catalog().by_id(&self.device.map) {
                     self.layout_ui(ui, &map, found);
                 }
-                if checked.as_ref().is_ok_and(|changed| changed.id != self.device.id) && !self.device.tests.is_empty() {
+                if checked.as_ref().is_ok_and(|changed| changed.id != self.device.id) && self.device.has_results() {
                     banner(
                         ui,
                         Tone::Warning,

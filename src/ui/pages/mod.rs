@@ -1,5 +1,6 @@
 //! The pages in the middle of the window, and the way to each.
 
+mod check;
 mod home;
 mod import;
 mod journal;
@@ -25,7 +26,10 @@ use std::path::PathBuf;
 pub struct Pages {
     settings: settings::SettingsPage,
     sets: sets::SetsPage,
+    check: check::CheckPage,
     tests: testing::TestsPage,
+    /// The key of the field that the Settings page is to open at.
+    pub wanted_setting: Option<String>,
     scan: Option<scan::ScanPage>,
     registers: Option<registers::RegistersPage>,
     import: Option<import::ImportPage>,
@@ -42,7 +46,8 @@ impl Pages {
                 let Some(view) = device_header::header_ui(ui, env, id, tab) else { return };
                 ui.push_id((id, page.name()), |ui| match tab {
                     Tab::Live => live::ui(ui, env, &view),
-                    Tab::Settings => self.settings.ui(ui, env, &view),
+                    Tab::Settings => self.settings.ui(ui, env, &view, self.wanted_setting.take()),
+                    Tab::Check => self.check.ui(ui, env, &view),
                     Tab::Sets => self.sets.ui(ui, env, &view),
                     Tab::Tests => self.tests.ui(ui, env, &view),
                 });
@@ -81,7 +86,7 @@ impl Pages {
     /// Drafts and ticks belong to the device that was on screen, and must never pass to the next.
     pub fn forget_device(&mut self) {
         self.settings = Default::default();
-        self.tests = Default::default();
+        (self.check, self.tests) = Default::default();
         self.sets.leave();
     }
 

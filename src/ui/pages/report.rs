@@ -61,12 +61,14 @@ impl ReportPage {
             });
             card(ui, tr!("Tests"), |ui| {
                 for view in &views {
-                    let [passed, failed, skipped] = view.test_counts();
+                    let tally = view.tally(&views);
                     ui.horizontal(|ui| {
                         text_cell(ui, 260.0, view.title());
-                        let counts =
-                            tr!("{passed} passed, {failed} failed, {skipped} skipped", passed, failed, skipped);
-                        ui.label(if failed > 0 { toned(ui, Tone::Alarm, counts) } else { weak(counts) });
+                        ui.label(match (tally.failed, tally.open) {
+                            (0, 0) => weak(tally),
+                            (0, _) => toned(ui, Tone::Warning, tally),
+                            _ => toned(ui, Tone::Alarm, tally),
+                        });
                     });
                 }
             });

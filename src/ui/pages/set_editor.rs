@@ -1,9 +1,12 @@
 //! Editing a parameter set with no device, in the same form and with the same checks.
 
-use crate::map::{DeviceMap, Point, Quality, Reading};
+use crate::job::audit_of_set;
+use crate::map::{DeviceMap, Point, Reading};
 use crate::sets::ParameterSet;
+use crate::site::ProfileChoice;
 use crate::sync::Pending;
 use crate::ui::compare::{Compare, Own};
+use crate::ui::concerns::{self, ProfileForm};
 use crate::ui::env::Env;
 use crate::ui::form::{Form, Holder};
 use crate::ui::pick::Pick;
@@ -18,14 +21,7 @@ impl Holder for ParameterSet {
     }
 
     fn reading<'a>(&'a self, point: &'a Point) -> Reading<'a> {
-        let (value, scaling) = (
-            self.values.get(&point.id).cloned(),
-            point.scaling(Default::default(), &self.lookup()).unwrap_or_else(|| point.plain_scaling()),
-        );
-        let quality = value.as_ref().map_or(Quality::Unread, |value| {
-            if point.allows(value, &scaling) { Quality::Good } else { Quality::OutOfRange }
-        });
-        Reading { point, value, quality, scaling, fresh: true, doubt: None }
+        self.read(point)
     }
 
     fn label(&self, point: &Point) -> String {
@@ -37,12 +33,21 @@ impl Holder for ParameterSet {
     }
 }
 
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Showing {
+    #[default]
+    Form,
+    Comparison,
+    Check,
+}
+
 #[derive(Default)]
 pub struct SetEditor {
     set: Option<(ParameterSet, Option<PathBuf>)>,
     form: Form,
     compare: Compare,
-    is_comparing: bool,
+    showing: Showing,
+    profile: (ProfileForm, Option<ProfileChoice>),
     new_model: String,
     /// Opening and saving both end with a set and its file.
     working: Option<Pending<(ParameterSet, PathBuf)>>,
@@ -104,7 +109,11 @@ impl SetEditor {
         );
         ui.horizontal(|ui| {
             self.form.filter_ui(ui);
-            ui.checkbox(&mut self.is_comparing, tr!("Compare"));
+            for (showing, label) in [(Showing::Comparison, tr!("Compare")), (Showing::Check, tr!("Check"))] {
+                if ui.checkbox(&mut (self.showing == showing), label).changed() {
+                    self.showing = if self.showing == showing { Showing::Form } else { showing };
+                }
+            }
             right_cell(ui, ui.available_width(), |ui| {
                 let chosen = env.pick_ui(ui, review.is_sendable(), tr!("Save as…"), Pick::SaveSet, &set.map.id);
                 let saves_in_place = widgets::primary_button(
@@ -124,7 +133,9 @@ impl SetEditor {
                 clipped(ui, review.summary(ui));
             });
         });
-        if self.is_comparing {
+        if self.showing == Showing::Check {
+            self.check_ui(ui, &edited);
+        } else if self.showing == Showing::Comparison {
             let own = Own {
                 name: tr!("This set"),
                 map: &set.map,
@@ -137,6 +148,18 @@ impl SetEditor {
         } else {
             self.form.ui(ui, &set, &review);
         }
+    }
+
+    fn check_ui(&mut self, ui: &mut Ui, set: &ParameterSet) {
+        let (form, profile) = &mut self.profile;
+        form.ui(ui, &set.map, profile);
+        let audit = audit_of_set(set, profile.as_ref());
+        widgets::scrolled(ui, "check", |ui| {
+            if let Some(point) = concerns::ui(ui, &set.map, &audit, &|point| point.label.to_string()) {
+                self.form.lead_to(point.key.clone());
+                self.showing = Showing::Form;
+            }
+        });
     }
 
     fn source_ui(&mut self, ui: &mut Ui, env: &mut Env) {

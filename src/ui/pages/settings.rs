@@ -35,7 +35,8 @@ pub struct SettingsPage {
 }
 
 impl SettingsPage {
-    pub fn ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView) {
+    pub fn ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, wanted: Option<String>) {
+        wanted.into_iter().for_each(|key| self.form.lead_to(key));
         let review = self.form.review(view);
         self.has_changes = review.change_count() > 0;
         ui.horizontal(|ui| {

@@ -1,5 +1,15 @@
 //! The site file: links, devices, the user's names for things, chosen trends and test results.
 
+mod bounds;
+mod curve;
+mod record;
+mod remark;
+
+pub use bounds::Bounds;
+pub use curve::Curve;
+pub use record::{Kept, LoadRow, LoadStep, LoadTable, Procedure, Quantity, Record, Specimen, Subject, Verdict};
+pub use remark::Remark;
+
 use crate::failure::{Failure, Result};
 use crate::files::{self, MEGABYTE, ron};
 use crate::link::Address;
@@ -13,8 +23,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-const FORMAT: u32 = 1;
-pub const SIZE_LIMIT: u64 = 16 * MEGABYTE;
+/// Format 2 only adds fields to format 1.
+const FORMAT: u32 = 2;
+pub const SIZE_LIMIT: u64 = 64 * MEGABYTE;
 
 /// Ids last only while the program runs, and are never stored.
 fn next_id() -> u32 {
@@ -151,6 +162,11 @@ pub struct SiteDevice {
     /// The model and serial number of a device that the user takes for this map's, though it does not fit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub vouched_for: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profile: Option<ProfileChoice>,
+    /// Of its acceptance tests, the oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub records: Vec<Kept>,
 }
 
 impl SiteDevice {
@@ -166,6 +182,8 @@ impl SiteDevice {
             trend: Vec::new(),
             tests: BTreeMap::new(),
             vouched_for: None,
+            profile: None,
+            records: Vec::new(),
         }
     }
 
@@ -194,6 +212,21 @@ impl SiteDevice {
         self.tests.iter().filter(|(_, result)| result.put_back.is_some()).map(|(key, _)| key)
     }
 
+    pub fn has_results(&self) -> bool {
+        !self.tests.is_empty() || !self.records.is_empty()
+    }
+
+    /// With their places among all records, the oldest first.
+    pub fn records_of<'a>(&'a self, subject: &'a Subject) -> impl DoubleEndedIterator<Item = (usize, &'a Kept)> {
+        self.records.iter().enumerate().filter(|(_, record)| record.procedure.subject() == *subject)
+    }
+
+    /// The place of the record that speaks for a subject. An incomplete repeat hides neither a pass nor a failure.
+    pub fn deciding_record(&self, subject: &Subject) -> Option<usize> {
+        let decided = self.records_of(subject).rfind(|(_, record)| record.verdict() != Verdict::Incomplete);
+        decided.or_else(|| self.records_of(subject).next_back()).map(|(index, _)| index)
+    }
+
     /// A result that is left empty is taken out.
     pub fn edit_test(&mut self, key: &str, edit: impl FnOnce(&mut TestResult)) {
         edit(self.tests.entry(key.to_owned()).or_default());
@@ -211,23 +244,12 @@ impl SiteDevice {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Verdict {
-    Pass,
-    Fail,
-    Skip,
-}
-
-impl Verdict {
-    pub const ALL: [Self; 3] = [Self::Pass, Self::Fail, Self::Skip];
-
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Pass => tr!("Pass"),
-            Self::Fail => tr!("Fail"),
-            Self::Skip => tr!("Skip"),
-        }
-    }
+/// The profile that a device's settings are checked by.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ProfileChoice {
+    pub id: String,
+    pub limit: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -256,7 +278,7 @@ impl TestResult {
 impl Site {
     pub fn load(path: &Path) -> Result<Self> {
         let (name, text) = (path.display().to_string(), files::read_text(path, SIZE_LIMIT)?);
-        let site: Self = ron::parse(&name, &text, FORMAT)?;
+        let site = Self { format: FORMAT, ..ron::parse(&name, &text, FORMAT)? };
         for link in &site.links {
             for line in link.devices.iter().filter_map(|device| device.tuning.line).chain([link.line]) {
                 line.check().map_err(|cause| Failure::Input(cause).found_in(&name))?;

@@ -1,4 +1,4 @@
-//! The Tests page: inputs tick themselves off, outputs are driven and put back, and analog values meet a reference.
+//! Point to point: inputs tick themselves off, outputs are driven and put back, and analog values meet a reference.
 
 use crate::job::{Command, DeviceView, Origin, TestCommand, test_kind};
 use crate::map::{Kind, Point, TestKind, Value, parse_decimal};
@@ -7,13 +7,13 @@ use crate::ui::env::{DialogKind, Env};
 use crate::ui::theme::Tone;
 use crate::ui::widgets::{
     self, banner, button, card, cell, clipped, hinted_field, lazy_row, rest, right_cell, small, styled, text_cell,
-    toned, weak,
+    toned,
 };
 use egui::Ui;
 use std::collections::BTreeMap;
 
 #[derive(Default)]
-pub struct TestsPage {
+pub struct PointTests {
     /// A typed reference and tolerance for each analog point.
     references: BTreeMap<String, [String; 2]>,
 }
@@ -22,34 +22,32 @@ fn test(env: &mut Env, view: &DeviceView, point: &Point, command: TestCommand) {
     env.command(Command::Test(view.device.id, point.key.clone(), command));
 }
 
-impl TestsPage {
-    pub fn ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView) {
-        let map = view.map();
-        let points: Vec<&Point> =
-            map.points.iter().filter(|point| point.spec.test.is_some() && view.snapshot.is_shown(point)).collect();
-        let driven = view.device.owed_outputs().count();
-        if points.is_empty() && driven == 0 {
-            return widgets::hint(
-                ui,
-                tr!(
-                    "This map marks no points for testing. Give a point `test: Input`, `Output` or `Analog` in its map."
-                ),
-            );
+pub fn tested_points(view: &DeviceView) -> Vec<&Point> {
+    let map = view.map();
+    let unused: Vec<&String> =
+        map.tests.channels.iter().filter(|channel| view.is_unused(channel)).map(|channel| &channel.item).collect();
+    let is_in_use = |point: &Point| point.spec.item.as_ref().is_none_or(|item| !unused.contains(&item));
+    map.points
+        .iter()
+        .filter(|point| point.spec.test.is_some() && view.snapshot.is_shown(point) && is_in_use(point))
+        .collect()
+}
+
+pub fn driven_outputs_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {
+    let driven = view.device.owed_outputs().count();
+    if driven > 0 {
+        ui.label(toned(ui, Tone::Warning, tr!("Outputs still driven: {count}", count = driven)));
+        if ui.button(tr!("Put back now")).clicked() {
+            env.command(Command::PutBack(view.device.id));
         }
-        let [passed, failed, skipped] = view.test_counts();
-        ui.horizontal(|ui| {
-            ui.label(tr!("{passed} passed, {failed} failed, {skipped} skipped", passed, failed, skipped));
-            ui.label(weak(tr!("of {count}", count = points.len())));
-            if driven > 0 {
-                ui.label(toned(ui, Tone::Warning, tr!("Outputs still driven: {count}", count = driven)));
-                if ui.button(tr!("Put back now")).clicked() {
-                    env.command(Command::PutBack(view.device.id));
-                }
-                if ui.button(tr!("Forget…")).clicked() {
-                    env.open(DialogKind::ForgetPutBacks(view.device.id));
-                }
-            }
-        });
+        if ui.button(tr!("Forget…")).clicked() {
+            env.open(DialogKind::ForgetPutBacks(view.device.id));
+        }
+    }
+}
+
+impl PointTests {
+    pub fn ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, points: &[&Point]) {
         let sections = [
             (
                 TestKind::Input,
@@ -67,19 +65,18 @@ impl TestsPage {
                 tr!("Type what your reference instrument shows, and the tolerance."),
             ),
         ];
-        widgets::scrolled(ui, "tests", |ui| {
-            for (kind, title, how) in
-                sections.into_iter().filter(|(kind, ..)| points.iter().any(|point| test_kind(point) == Some(*kind)))
-            {
-                card(ui, title, |ui| {
-                    ui.spacing_mut().item_spacing.y = 4.0;
-                    banner(ui, Tone::Plain, how);
-                    for point in points.iter().filter(|point| test_kind(point) == Some(kind)) {
-                        ui.push_id(&point.key, |ui| lazy_row(ui, |ui| self.row_ui(ui, env, view, point, kind)));
-                    }
-                });
-            }
-        });
+
+        for (kind, title, how) in
+            sections.into_iter().filter(|(kind, ..)| points.iter().any(|point| test_kind(point) == Some(*kind)))
+        {
+            card(ui, title, |ui| {
+                ui.spacing_mut().item_spacing.y = 4.0;
+                banner(ui, Tone::Plain, how);
+                for point in points.iter().filter(|point| test_kind(point) == Some(kind)) {
+                    ui.push_id(&point.key, |ui| lazy_row(ui, |ui| self.row_ui(ui, env, view, point, kind)));
+                }
+            });
+        }
     }
 
     fn row_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, point: &Point, kind: TestKind) {
@@ -110,7 +107,7 @@ impl TestsPage {
         cell(ui, VERDICTS, |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             ui.spacing_mut().button_padding.x = 6.0;
-            for (choice, tone) in Verdict::ALL.into_iter().zip([Tone::Good, Tone::Alarm, Tone::Plain]) {
+            for (choice, tone) in Verdict::CHOICES.into_iter().zip([Tone::Good, Tone::Alarm, Tone::Plain]) {
                 let is_chosen = verdict == Some(choice);
                 let text = if is_chosen { toned(ui, tone, choice.label()) } else { choice.label().into() };
                 let button = ui.add(egui::Button::new(text).selected(is_chosen));
@@ -136,7 +133,7 @@ impl TestsPage {
         let typed = parse_decimal(reference).and_then(|reference| Ok((reference, parse_decimal(tolerance)?.abs())));
         let obstacle = reading.doubt.as_ref().or(typed.as_ref().err()).map_or(tr!("not read"), |why| why.as_str());
         let check =
-            button(ui, typed.is_ok() && reading.believed().is_some(), tr!("Check")).on_disabled_hover_text(obstacle);
+            button(ui, typed.is_ok() && reading.believed().is_some(), tr!("Compare")).on_disabled_hover_text(obstacle);
         if let (true, Ok((reference, tolerance))) = (check.clicked(), typed) {
             test(env, view, point, TestCommand::Compare { reference, tolerance });
         }
