@@ -79,6 +79,9 @@ impl LinkOptions {
             }
             let vouch = if self.any_model { Vouch::Anybody } else { Vouch::Nobody };
             let (map, line) = self.map_and_line(link, map)?;
+            if line.is_some() && link.endpoint().is_some() {
+                warn!("The rate of {word} is not used: on a network it is the gateway's to set.");
+            }
             devices.push(DeviceConfig {
                 tuning: Tuning { line, ..self.tuning() },
                 vouch,

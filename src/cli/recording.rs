@@ -65,8 +65,10 @@ pub fn log(Log { targets, out, interval, duration, points }: &Log) -> Result<()>
     let recording = connection.job.hub().recorder.lock().stop_recording();
     recording.map_or(Ok(()), |recording| recording.finish())?;
     out!("Recorded to {}", out.display());
-    match connection.job.views().iter().find_map(why_not_recorded) {
-        Some(why) => Err(Failure::Link(why)),
+    match connection.job.views().iter().find(|view| why_not_recorded(view).is_some()) {
+        Some(view) => {
+            Err(link_failure!("The recording lacks unit {unit}, which is in doubt.", unit = view.device.unit))
+        }
         None => Ok(()),
     }
 }

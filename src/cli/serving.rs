@@ -15,6 +15,9 @@ pub fn simulate(devices: &[String], listen: &str, options: &LinkOptions) -> Resu
     let devices = options.devices(&address, devices)?;
     let line = options.line(&address, devices.first())?;
     let line = devices.first().and_then(|device| device.tuning.line).unwrap_or(line);
+    if devices.iter().any(|device| device.tuning.line.is_some_and(|own| own != line)) {
+        return Err(bad_input!("The simulator serves all its devices at one rate. Give that with --baud."));
+    }
     let plant = Shared::new(Plant::new(devices.into_iter().map(|device| (device.unit, device.map)), Clock::Real)?);
     if let Some(endpoint) = address.endpoint() {
         let taken = |error| {

@@ -162,8 +162,7 @@ impl<'a> Builder<'a> {
             .or(stated_order)
             .filter(|order| *order != ByteOrder::Abcd && !matches!(kind, Kind::Text(_)));
         if kind.registers() == 1 {
-            draft.order = swapped_bytes(entry, data_type)
-                .filter(|_| bits.is_none() && !matches!(kind, Kind::Flag | Kind::Text(_)));
+            draft.order = self.order_of_one_register(entry, data_type, bits.is_some())?;
         }
         if kind.registers() > 1 && !matches!(kind, Kind::Text(_)) && stated_order.or(self.options.order).is_none() {
             self.found.assume(say!("Long values have their high word first (--word-order)."));
@@ -181,6 +180,9 @@ impl<'a> Builder<'a> {
         }
         if draft.role == Role::Command {
             self.found.assume(say!("Rows that can only be written are commands: sent, and never read back."));
+            let only_code =
+                cells::number(entry.cell(M::Range)).filter(|code| kind != Kind::Flag && draft.can_hold(*code));
+            draft.range = draft.range.or(only_code.map(|code| (code, code)));
             draft.allow_any_value();
         }
         draft.note =
@@ -211,6 +213,30 @@ impl<'a> Builder<'a> {
         self.found.assume(say!("Writable rows are holding registers or coils, and the others inputs (--table)."));
         Ok([[Table::Input, Table::Holding], [Table::Discrete, Table::Coil]][usize::from(is_flag)]
             [usize::from(writable)])
+    }
+
+    /// An order for a list or a section is that of its long values. Only a row's own word swaps the bytes of one register.
+    fn order_of_one_register(
+        &mut self,
+        entry: &Entry,
+        data_type: Type,
+        is_a_field: bool,
+    ) -> Result<Option<ByteOrder>, Text> {
+        let in_column = types::byte_order(entry.cell(M::Order));
+        let is_swapped =
+            in_column == Some(ByteOrder::Badc) || matches!(data_type.order, Some(ByteOrder::Badc | ByteOrder::Dcba));
+        if is_swapped && is_a_field {
+            return Err(say!(
+                "Its bytes are swapped, so it is not clear which bits are meant. Number them as they are on the wire."
+            ));
+        }
+        let is_a_number = !matches!(data_type.kind, Kind::Flag | Kind::Text(_));
+        if is_a_number && !is_swapped && in_column.or(data_type.order).is_some_and(|order| order != ByteOrder::Abcd) {
+            self.found.assume(say!(
+                "On a row of one register, an order such as “LE” or “swapped” was taken to be about long values only. Write “byte swap” where its two bytes are swapped."
+            ));
+        }
+        Ok((is_swapped && is_a_number).then_some(ByteOrder::Badc))
     }
 
     fn role_for(&mut self, is_risky: bool) -> Role {
@@ -398,16 +424,6 @@ impl<'a> Builder<'a> {
         self.keys.insert(draft.key.clone());
         Ok(())
     }
-}
-
-/// An order for a list or a section is that of its long values. Only a row's own word swaps the bytes of one register.
-fn swapped_bytes(entry: &Entry, data_type: Type) -> Option<ByteOrder> {
-    let in_column = types::byte_order(entry.cell(M::Order)).filter(|order| *order == ByteOrder::Badc);
-    data_type
-        .order
-        .or(in_column)
-        .filter(|order| matches!(order, ByteOrder::Badc | ByteOrder::Dcba))
-        .map(|_| ByteOrder::Badc)
 }
 
 /// Whether lengths count registers, bytes or bits: by the heading, or else by what most types and addresses say.

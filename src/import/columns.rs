@@ -216,7 +216,9 @@ impl Column<'_> {
                 .then_some(2.5 + named),
             M::Range if is_unnamed => (self.share(|cell| cells::range(cell).is_some()) >= 0.6).then_some(1.5),
             M::Range => (named > 0.0
-                && self.share(|cell| cells::range(cell).is_some() || cells::choices(cell).is_some()) > 0.0)
+                && self.share(|cell| {
+                    cells::range(cell).is_some() || cells::choices(cell).is_some() || cells::number(cell).is_some()
+                }) > 0.0)
                 .then_some(2.0 + named),
             M::Bit => by_heading(self.share(|cell| super::address::bits_in(cell).is_some_and(|(first, _)| first < 16)))
                 .map(|score| score + 1.0),

@@ -62,8 +62,20 @@ fn types_bits_and_ranges_of_addresses_are_understood() {
 
 #[test]
 fn a_row_that_can_only_be_written_is_a_command() {
-    let points = import("Address,Name,Type,Access\n40001,Unlock,uint16,W\n40002,Level,uint16,R").unwrap();
-    assert_eq!(points, ["holding 0 U16 1 command 0..65535", "holding 1 U16 1 reading"]);
+    let points = import(
+        "Address,Name,Type,Access,Range\n40001,Go,uint16,W,\n40002,Level,uint16,R,\n40003,Unlock,uint16,W,0xA55A",
+    );
+    assert_eq!(
+        points.unwrap(),
+        ["holding 0 U16 1 command 0..65535", "holding 1 U16 1 reading", "holding 2 U16 1 command 42330..42330"]
+    );
+}
+
+#[test]
+fn swapped_bytes_in_one_register_are_obeyed_or_the_row_is_left_out() {
+    let rows = "30001,a,uint16,BA\n30002,b,uint16,low byte first\n30003,c,uint16,LE\n30004.0-3,d,uint16,byte swap";
+    let points = import(&format!("Address,Name,Type,Byte order\n{rows}")).unwrap();
+    assert_eq!(points, ["input 0 U16 BADC 1 reading", "input 1 U16 BADC 1 reading", "input 2 U16 1 reading"]);
 }
 
 #[test]

@@ -20,7 +20,8 @@ pub fn byte_order(cell: &str) -> Option<ByteOrder> {
         }
         "cdab" | "sw" | "bele" | "swap" | "swapped" | "wordswap" | "lsw" | "lswfirst" | "lh" | "lowfirst"
         | "lowwordfirst" => ByteOrder::Cdab,
-        "badc" | "lebe" | "sb" | "byteswap" => ByteOrder::Badc,
+        "badc" | "lebe" | "sb" | "byteswap" | "ba" | "byteswapped" | "bytesswapped" | "swappedbytes" | "swapbytes"
+        | "lowbytefirst" => ByteOrder::Badc,
         "dcba" | "le" | "lele" | "little" | "littleendian" => ByteOrder::Dcba,
         _ => return None,
     })

@@ -10,11 +10,19 @@ use crate::sync::Shared;
 pub fn site() -> Site {
     let mut link = SiteLink::new(Address::Demo, Plant::DEMO_LINE);
     link.devices = sim::demo_devices().map(|(unit, map, name)| SiteDevice::new(unit, map, name)).into();
-    let gases = ["O₂", tr!("Medical air"), "N₂O", tr!("Surgical air"), "N₂", "CO₂", tr!("O₂ reserve")];
+    let gases = [
+        ("O₂", "psi"),
+        (tr!("Medical air"), "psi"),
+        (tr!("Vacuum"), "inHg"),
+        ("N₂O", "psi"),
+        ("CO₂", "psi"),
+        ("N₂", "psi"),
+        (tr!("O₂ flow"), "L/min"),
+    ];
     let panel = &mut link.devices[0];
-    for (number, gas) in (1..).zip(gases) {
+    for (number, (gas, unit)) in (1..).zip(gases) {
         panel.names.insert(format!("ai{number}"), gas.into());
-        panel.units.insert(format!("ai{number}"), "psi".into());
+        panel.units.insert(format!("ai{number}"), unit.into());
     }
     panel.trend = vec!["ai1.value".into(), "ai2.value".into()];
     let mut site = Site::default();

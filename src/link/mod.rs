@@ -60,13 +60,15 @@ pub struct Patience {
     pub extra_silence: Duration,
     /// The line of a device that does not have its link's.
     pub line: Option<Line>,
+    /// For a scan, where a silence is no sign of a dead connection.
+    pub expects_silence: bool,
 }
 
 impl Patience {
     pub const DEFAULT_TIMEOUT: Duration = millis(500);
 
     pub fn of(timeout: Duration) -> Self {
-        Self { timeout, late_window: timeout, extra_silence: Duration::ZERO, line: None }
+        Self { timeout, late_window: timeout, extra_silence: Duration::ZERO, line: None, expects_silence: false }
     }
 }
 
@@ -181,7 +183,7 @@ impl Link {
     pub fn set_address(&mut self, address: &Address) {
         if *address != self.address {
             (self.address, self.wire, self.down) = (address.clone(), None, None);
-            self.tcp = tcp::Master::default();
+            (self.tcp, self.rtu) = Default::default();
             self.generation += 1;
         }
     }
@@ -205,7 +207,7 @@ impl Link {
             self.clock.sleep(millis(self.line.connect_pause_ms.into()));
         }
         self.generation += u64::from(self.address.is_serial());
-        self.rtu.restart(self.clock.now());
+        self.rtu.restart(self.clock.now(), self.address.is_serial());
         self.tcp.restart();
         Ok(())
     }
@@ -235,20 +237,23 @@ impl Link {
 
     /// Sends a request once. A write is never repeated here: only the caller knows whether that is safe.
     pub fn transact(&mut self, unit: Unit, request: &Request, patience: Patience) -> Result<Reply, Fault> {
-        let (is_write, is_tcp) = (request.written().is_some(), self.address.is_modbus_tcp());
+        let (is_write, is_network) = (request.written().is_some(), self.address.endpoint().is_some());
         self.tune(self.line_for(patience));
-        if is_tcp && self.tcp.needs_new_connection(is_write) {
+        self.clock.sleep_until(self.tcp.resting_until());
+        if is_network && self.tcp.needs_new_connection(is_write) {
             self.wire = None;
         }
         let mut result = self.exchange(unit, request, patience);
         // A connection that had closed while idle shows before anything is sent.
         let was_closed_before = matches!(result, Err(Fault::Down(_))) && self.down.is_none();
-        let has_hung_up_on_a_read = matches!(result, Err(Fault::Lost(_))) && is_tcp && self.tcp.is_used() && !is_write;
+        let has_hung_up_on_a_read =
+            matches!(result, Err(Fault::Lost(_))) && is_network && self.tcp.is_used() && !is_write;
         if was_closed_before || has_hung_up_on_a_read {
             result = self.exchange(unit, request, patience);
         }
         match &result {
             Ok(_) => (self.silences, self.reconnect_pause) = (0, Duration::ZERO),
+            Err(Fault::Silent | Fault::Garbled) if patience.expects_silence => {}
             Err(Fault::Silent | Fault::Garbled) => self.reconnect_if_half_open(),
             Err(Fault::Down(_) | Fault::Lost(_)) => {}
         }
@@ -274,6 +279,9 @@ impl Link {
             return Err(Fault::Down(self.broke(&error)));
         }
         let answer = if is_tcp { self.tcp.ask(&mut exchange) } else { self.rtu.ask(&mut exchange) };
+        if !is_tcp && matches!(answer, Ok(Ok(_))) {
+            self.tcp.note_reply();
+        }
         answer.unwrap_or_else(|error| Err(Fault::Lost(self.broke(&error))))
     }
 

@@ -27,8 +27,9 @@ pub struct Master {
 }
 
 impl Master {
-    pub fn restart(&mut self, now: Duration) {
-        (self.echoes, self.quiet_since) = (None, now);
+    /// A port may be another adapter each time that it is opened. A network address is the same gateway.
+    pub fn restart(&mut self, now: Duration, is_a_port: bool) {
+        (self.echoes, self.quiet_since) = (self.echoes.filter(|_| !is_a_port), now);
         self.unasked.clear();
     }
 

@@ -1,7 +1,7 @@
 //! A Modbus TCP transaction, and what is learned of the peer: how long it takes to give up, and when it hangs up.
 
 use super::monitor::Hearing;
-use super::{Direction, Exchange, Fault};
+use super::{Direction, Exchange, Fault, Patience};
 use crate::modbus::Reply;
 use crate::modbus::tcp::Frame;
 use crate::time::millis;
@@ -11,6 +11,8 @@ use std::time::Duration;
 
 /// The first request that goes unanswered is given this long, to learn whether a gateway is still working on it.
 const FIRST_WAIT: Duration = millis(3000);
+/// A scan meets many absent units, and so must be sure of it.
+const FIRST_WAIT_OF_A_SCAN: Duration = millis(8000);
 const LONGEST_WAIT: Duration = millis(15_000);
 const OVERDUE_KEPT: usize = 64;
 
@@ -34,6 +36,8 @@ pub struct Master {
     giving_up: GivingUp,
     /// Whether its replies all carry transaction id 0.
     has_no_ids: bool,
+    /// Until when a reply may still come that such a peer would pass to a new connection too.
+    late_until: Duration,
     /// On this connection.
     replies: u32,
     /// How many connections in a row it has closed after one reply.
@@ -54,6 +58,15 @@ impl Master {
     /// Whether this connection has carried a reply, so that its end may be no more than the peer's habit.
     pub fn is_used(&self) -> bool {
         self.replies > 0
+    }
+
+    pub fn note_reply(&mut self) {
+        self.replies = self.replies.saturating_add(1);
+    }
+
+    /// Until when nothing may be asked, since a late reply could not be told from the next.
+    pub fn resting_until(&self) -> Duration {
+        if self.has_no_ids { self.late_until } else { Duration::ZERO }
     }
 
     pub fn needs_new_connection(&self, is_write: bool) -> bool {
@@ -77,8 +90,9 @@ impl Master {
         Frame::take(&mut self.stream).map_err(|_| io::ErrorKind::InvalidData.into())
     }
 
-    fn wait_for(&self, timeout: Duration) -> Duration {
-        timeout.max(match self.giving_up {
+    fn wait_for(&self, patience: Patience) -> Duration {
+        patience.timeout.max(match self.giving_up {
+            GivingUp::NotSeen if patience.expects_silence => FIRST_WAIT_OF_A_SCAN,
             GivingUp::NotSeen => FIRST_WAIT,
             GivingUp::Silently => Duration::ZERO,
             GivingUp::After(wait) => (wait + wait / 4).min(LONGEST_WAIT),
@@ -115,9 +129,10 @@ impl Master {
                 }
                 self.drop_unasked(&frame, exchange);
             }
-            let deadline = started + self.wait_for(exchange.patience.timeout);
+            let deadline = started + self.wait_for(exchange.patience);
             if exchange.clock.now() >= deadline {
                 self.note_silence(started);
+                self.late_until = deadline + exchange.patience.late_window;
                 exchange.monitor.lock().missed(unit, Hearing::Silent);
                 return Ok(Err(Fault::Silent));
             }
@@ -138,7 +153,8 @@ impl Master {
     fn take_reply(&mut self, frame: &Frame, exchange: &Exchange, started: Duration) -> Result<Reply, Fault> {
         let (Exchange { unit, request, .. }, now, bytes) = (exchange, exchange.clock.now(), frame.encode());
         let mut monitor = exchange.monitor.lock();
-        (self.replies, self.quiet_since) = (self.replies.saturating_add(1), now);
+        self.quiet_since = now;
+        self.note_reply();
         // Devices that are reached directly often answer as unit 0 or 255, whatever they were asked as.
         let is_from_unit = frame.unit == *unit || [frame.unit.0, unit.0].iter().any(|id| matches!(id, 0 | 255));
         let Some(reply) = request.decode_reply(&frame.pdu).filter(|_| is_from_unit) else {

@@ -267,7 +267,8 @@ impl DeviceMap {
             let mut words = self.words_at_rest(block, after);
             if let Some(command) = command.map(|id| &self[id]) {
                 let scaling = command.scaling(after.order, &self.numbers(after));
-                command.encode(&changes[0].new, &scaling.ok_or_else(|| self.unknown_scale(command))?, &mut words)?;
+                let own = &mut words[usize::from(command.block.start - block.start)..][..command.block.count()];
+                command.encode(&changes[0].new, &scaling.ok_or_else(|| self.unknown_scale(command))?, own)?;
             }
             let next = Step { block, words, changes, follows_change };
             match steps.last_mut() {
@@ -332,6 +333,8 @@ impl DeviceMap {
             let reach = point.spec.link.map_or(0, |part| if part == LinkPart::UnitId { 1 } else { 2 });
             let stage = match point.role {
                 Role::Link => 3,
+                // An unlock code.
+                Role::Command if point.spec.write_order < 0 => -1,
                 Role::Command => 2,
                 Role::Control => 1,
                 _ => 0,

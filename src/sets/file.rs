@@ -52,7 +52,13 @@ impl ParameterSet {
         let at_key = |key: &str, cause: Text| -> Failure {
             ron::mistake(name, text, ron::lines_with(text, &ron::quoted(key)).last().unwrap_or(1), &cause)
         };
-        let mut set = Self { map: Arc::clone(&map), saved: stored.saved, device: stored.device, values: Wishes::new() };
+        let mut set = Self {
+            map: Arc::clone(&map),
+            saved: stored.saved,
+            device: stored.device,
+            values: Wishes::new(),
+            invalid: Vec::new(),
+        };
         for (key, value) in &stored.values.0 {
             let point = map.require(key).map_err(|cause| at_key(key, cause))?;
             if !point.role.is_stored() {

@@ -21,6 +21,8 @@ pub struct ParameterSet {
     pub device: BTreeMap<String, String>,
     /// Only settings and link settings. A set need not hold them all.
     pub values: Wishes,
+    /// The settings whose registers held no valid number when the device was read.
+    pub invalid: Vec<PointId>,
 }
 
 #[derive(Clone, Debug)]
@@ -34,7 +36,13 @@ impl ParameterSet {
     fn new(map: &Arc<DeviceMap>, value_of: impl Fn(&Point) -> Option<Value>) -> Self {
         let stored = map.points.iter().filter(|point| point.role.is_stored());
         let values = stored.filter_map(|point| Some((point.id, value_of(point)?))).collect();
-        Self { map: Arc::clone(map), saved: time::iso(time::wall_clock()), device: BTreeMap::new(), values }
+        Self {
+            map: Arc::clone(map),
+            saved: time::iso(time::wall_clock()),
+            device: BTreeMap::new(),
+            values,
+            invalid: Vec::new(),
+        }
     }
 
     pub fn factory(map: &Arc<DeviceMap>) -> Self {
@@ -103,9 +111,10 @@ impl ParameterSet {
         self.values.keys().any(|id| self.map[*id].role == Role::Setting && other.values.contains_key(id))
     }
 
-    /// Says so if its map has settings that no set holds.
+    /// Says so if there are settings that it cannot hold.
     pub fn left_out(&self) -> Option<Text> {
-        let doubtful = self.map.points.iter().filter(|point| point.role.is_stored() && point.spec.doubt.is_some());
+        let is_doubtful = |point: &&Point| point.spec.doubt.is_some() || self.invalid.contains(&point.id);
+        let doubtful = self.map.points.iter().filter(|point| point.role.is_stored()).filter(is_doubtful);
         let keys = crate::text::list(doubtful.map(|point| &point.key));
         (!keys.is_empty()).then(|| {
             say!("These settings are doubtful, and were left out: {keys}.", keys = crate::text::excerpt(&keys))

@@ -48,13 +48,13 @@ pub fn header_ui(ui: &mut Ui, env: &mut Env, id: DeviceId, tab: Tab) -> Option<D
             }
         });
         right_cell(ui, 380.0, |ui| {
+            faults_ui(ui, env, &view);
             if ui.button(tr!("Options…")).clicked() {
                 env.open(DialogKind::DeviceOptions(id));
             }
             if view.map().points.iter().any(|point| point.spec.item.is_some()) && ui.button(tr!("Names…")).clicked() {
                 env.open(DialogKind::Names(id));
             }
-            faults_ui(ui, env, &view);
         });
     });
     troubles_ui(ui, env, &view);
@@ -87,27 +87,34 @@ fn faults_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {
         0 => RichText::new(tr!("Training")),
         count => widgets::toned(ui, Tone::Warning, format!("{} ({count})", tr!("Training"))),
     };
-    egui::Popup::menu(&ui.button(label)).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
-        ui.spacing_mut().item_spacing.y = 0.0;
-        let mut switch_ui = |ui: &mut Ui, fault: &Fault| {
-            let mut is_on = fault.is_on;
-            let name = fault.group.iter().chain([&fault.label]).map(ToString::to_string).collect::<Vec<_>>().join(" ");
-            if ui.checkbox(&mut is_on, fault.label.as_str()).accessible_name(name).changed() {
-                env.command(Command::SetTrainingFault { unit: view.device.unit, key: fault.key.clone(), is_on });
-            }
-        };
-        egui::ScrollArea::vertical().max_height(460.0).show(ui, |ui| {
-            for alike in faults.chunk_by(|a, b| a.group == b.group) {
-                let Some(group) = &alike[0].group else {
-                    alike.iter().for_each(|fault| switch_ui(ui, fault));
-                    continue;
-                };
-                ui.add_space(6.0);
-                ui.label(widgets::small(group));
-                ui.horizontal(|ui| alike.iter().for_each(|fault| switch_ui(ui, fault)));
-            }
+    // Its size is fixed, so that neither its neighbours nor its menu move when a fault is ticked.
+    let button = ui.add(egui::Button::new(label).min_size(egui::vec2(112.0, 0.0)));
+    egui::Popup::menu(&button)
+        .align(egui::RectAlign::BOTTOM_END)
+        .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
+        .show(|ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            let mut switch_ui = |ui: &mut Ui, fault: &Fault| {
+                let mut is_on = fault.is_on;
+                let name =
+                    fault.group.iter().chain([&fault.label]).map(ToString::to_string).collect::<Vec<_>>().join(" ");
+                if ui.checkbox(&mut is_on, fault.label.as_str()).accessible_name(name).changed() {
+                    env.command(Command::SetTrainingFault { unit: view.device.unit, key: fault.key.clone(), is_on });
+                }
+            };
+            egui::ScrollArea::vertical().max_height(480.0).min_scrolled_height(480.0).show(ui, |ui| {
+                for alike in faults.chunk_by(|a, b| a.group == b.group) {
+                    let Some(group) = &alike[0].group else {
+                        alike.iter().for_each(|fault| switch_ui(ui, fault));
+                        continue;
+                    };
+
+                    ui.label(widgets::small(group));
+                    ui.horizontal(|ui| alike.iter().for_each(|fault| switch_ui(ui, fault)));
+                    ui.add_space(4.0);
+                }
+            });
         });
-    });
 }
 
 fn troubles_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView) {

@@ -214,7 +214,7 @@ pub fn running_tests_ui(ui: &mut Ui, env: &mut Env, page: Page) {
     for test in env.job.running_tests().iter().filter(|test| page != Page::Device(test.device, Tab::Tests)) {
         let Some(view) = env.job.view(test.device) else { continue };
         let frame = bar_frame(ui, vec2(GAP, 4.0)).fill(palette(ui).accent_fill);
-        Panel::top(egui::Id::unique(("running test", test.device))).frame(frame).show(ui, |ui| {
+        Panel::bottom(egui::Id::unique(("running test", test.device))).frame(frame).show(ui, |ui| {
             ui.horizontal(|ui| {
                 if ui.button(tr!("Back to the test")).clicked() {
                     env.go(Page::Device(test.device, Tab::Tests));

@@ -181,6 +181,27 @@ fn a_driven_output_is_put_back_after_its_verdict_and_the_report_holds_the_result
 }
 
 #[test]
+fn a_loop_test_goes_on_behind_another_page_and_its_verdict_reaches_the_report() {
+    let mut window = Window::connected();
+    window.click("Tests").click("AI 2: loop, Test…").click("Start the test").expect("Set the calibrator to 0 %");
+    window.fault("A calibrator steps through five points AI 2").click("Live").expect("Set the calibrator to 25 %");
+    window.click("Back to the test").expect("PASS").click("Report").expect("1 passed, 0 failed");
+    let job = &window.harness.state().job;
+    let visits: Vec<_> = job.views().into_iter().map(|view| crate::job::Visit { view, failure: None }).collect();
+    assert!(crate::report::render("", &visits, &[]).unwrap().contains("Error at 75 %: 0.0"));
+}
+
+#[test]
+fn the_check_leads_to_the_field_that_is_wrong() {
+    let mut window = Window::connected();
+    window.click("Check").expect("Protections that are off: 2").click("DI 14 silence time");
+    window.until("the field on screen", |harness| {
+        Window::control(harness, "DI 14 silence time")
+            .is_some_and(|field| field.accesskit_node().role() == Role::TextInput && field.rect().bottom() < 640.0)
+    });
+}
+
+#[test]
 fn a_device_is_cloned_to_its_twins() {
     let mut window = Window::in_english();
     window.harness.set_size([1280.0, 1000.0].into());

@@ -138,7 +138,7 @@ impl Bus {
         let Some(events) = member.herald.events(member.device.state(), &member.device.config) else { return };
         self.hub.devices.lock().insert(id, member.device.state().clone());
         if !events.is_empty() {
-            member.refresh_soon();
+            member.refresh_soon(self.link.clock.now());
         }
         for (kind, text) in events {
             self.hub.recorder.lock().note(kind, &member.device.config.name, text);

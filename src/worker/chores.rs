@@ -41,13 +41,14 @@ impl Bus {
             for (lane, round) in member.background() {
                 let due = round
                     .read_at
-                    .map_or(now, |read_at| read_at + lane.period(interval))
+                    .map_or(now, |read_at| (read_at + lane.period(interval)).saturating_sub(round.head_start))
                     .max(member.free_at(&self.link));
                 if due > now {
                     next_due = next_due.min(due);
                     continue;
                 }
-                let lateness = round.read_at.map_or(Duration::MAX, |read_at| (now - read_at) / lane.slack());
+                let lateness =
+                    round.read_at.map_or(Duration::MAX, |read_at| (now - read_at + round.head_start) / lane.slack());
                 // Among equals, the devices of one rate go together.
                 let rank = (std::cmp::Reverse(lateness), lane, member.device.line(&self.link));
                 let best = if lane == Lane::Alarms { &mut alarm } else { &mut other };

@@ -316,6 +316,16 @@ impl Device {
         }
     }
 
+    /// Asks who it is, without counting a silence against it.
+    pub fn greet(&mut self, link: &mut Link) -> Result<()> {
+        match errand::ask(link, self.config.unit, &Request::Identify, self.config.tuning.patience()) {
+            Ok(_) => self.note_answer(link),
+            Err(Fault::Down(why) | Fault::Lost(why)) => return Err(Failure::Link(why)),
+            Err(Fault::Silent | Fault::Garbled) => {}
+        }
+        Ok(())
+    }
+
     pub fn send_write(&mut self, link: &mut Link, request: &Request) -> Result<Reply, Fault> {
         let reply = errand::send_write(link, self.config.unit, request, self.config.write_patience());
         self.has_missed |= reply.is_err();

@@ -71,6 +71,8 @@ pub struct Round {
     pub misses: u8,
     /// `None` if what it last brought no longer counts.
     pub read_at: Option<Duration>,
+    /// It counts as having waited this much longer.
+    pub head_start: Duration,
     /// How long its slowest request takes.
     pub step_time: Duration,
     pub trouble: Option<Text>,

@@ -6,6 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 /// After so many silences in a row the whole table is taken as ignored, and no block of it is split any further.
 const SILENCES_OF_AN_IGNORED_TABLE: u8 = 14;
 
+/// The same for a table that has answered, whose silences are more likely those of a hole.
+const SILENCES_OF_A_WIDE_HOLE: u8 = 120;
+
 #[derive(Default)]
 pub struct Lore {
     /// Where requests must not join.
@@ -49,7 +52,9 @@ impl Lore {
     }
 
     pub fn ignores(&self, table: Table) -> bool {
-        self.silences_in_a_row.get(&table).is_some_and(|count| *count >= SILENCES_OF_AN_IGNORED_TABLE)
+        let Some(count) = self.silences_in_a_row.get(&table) else { return false };
+        let has_answered = self.answered.iter().any(|block| block.table == table);
+        *count >= if has_answered { SILENCES_OF_A_WIDE_HOLE } else { SILENCES_OF_AN_IGNORED_TABLE }
     }
 
     pub fn has_suspects(&self) -> bool {

@@ -31,6 +31,9 @@ const SOON: Duration = millis(1000);
 /// Values stop counting as live once timeouts and refusals have held up the next ones for this long.
 const LONGEST_STALL: Duration = millis(2000);
 
+const HEAD_START: Duration = millis(45_000);
+const HASTEN_AT_MOST_EVERY: Duration = millis(15_000);
+
 /// What the whole link decides for each of its devices.
 #[derive(Clone, Copy, Default)]
 pub struct Rhythm {
@@ -58,6 +61,7 @@ pub struct Member {
     stalled_since: Option<Duration>,
     /// Blocks that are not asked for until some time, and why.
     resting: BTreeMap<Block, (Duration, Text)>,
+    hastened_at: Option<Duration>,
     probes: usize,
     not_before: Duration,
     /// The schedule's lost time when this device last answered.
@@ -79,6 +83,7 @@ impl Member {
             was_read: false,
             stalled_since: None,
             resting: BTreeMap::new(),
+            hastened_at: None,
             probes: 0,
             not_before: Duration::ZERO,
             time_lost_then: Duration::ZERO,
@@ -146,10 +151,13 @@ impl Member {
         self.rounds.iter_mut().for_each(|round| (round.pass, round.read_at) = (None, None));
     }
 
-    /// Puts the rest of its state first among what waits, as after a change of its alarms.
-    pub fn refresh_soon(&mut self) {
-        for lane in [Lane::Shown, Lane::State] {
-            self.rounds[lane as usize].read_at.iter_mut().for_each(|read_at| *read_at = Duration::ZERO);
+    /// Puts the rest of its state ahead of what waits, as after a change of its alarms. One that flaps starves no other.
+    pub fn refresh_soon(&mut self, now: Duration) {
+        if self.hastened_at.is_none_or(|at| now >= at + HASTEN_AT_MOST_EVERY) {
+            self.hastened_at = Some(now);
+            for lane in [Lane::Shown, Lane::State] {
+                self.rounds[lane as usize].head_start = HEAD_START;
+            }
         }
     }
 
@@ -357,7 +365,7 @@ impl Member {
             self.device.commit(&pass);
         }
         self.was_read |= lane == Lane::Prime;
-        (round.read_at, self.stalled_since) = (Some(now), None);
+        (round.read_at, round.head_start, self.stalled_since) = (Some(now), Duration::ZERO, None);
         for (block, gap) in &pass.gaps {
             let until = now + self.rest_after(*block, *gap);
             self.resting.insert(*block, (until, gap.explain(block, &self.device.config)));

@@ -195,6 +195,8 @@ impl Pass {
             for half in self.waiting.iter().take(2).filter(|half| self.route.spans_in(**half).nth(1).is_some()) {
                 lore.lock().suspect(*half, self.persistence.after_silence);
             }
+            // The large parts go first, so that a hole at the start does not pass for the whole table.
+            self.waiting.rotate_left(2);
         } else {
             self.gaps.push((block, Gap::Unanswered));
         }

@@ -72,9 +72,17 @@ impl Bus {
         if device.state().epoch() != epoch {
             return Err(changed_meanwhile());
         }
-        let mut questions = Vec::from_iter(question_of_identity(device.state().trust(), purpose)?);
+        let mut questions = match device.state().trust() {
+            Trust::Unchecked if map.vital.is_empty() => {
+                vec![
+                    Topic::Caution
+                        .ask(&say!("Its map has nothing to read, so it is not known that the device is there.")),
+                ]
+            }
+            trust => Vec::from_iter(question_of_identity(trust, purpose)?),
+        };
         let plan = map.plan(wishes, &device.image().only_fresh(), purpose).map_err(Failure::Input)?;
-        device.require_free_id(link, &plan, &known_units)?;
+        device.require_free_place(link, &plan, &known_units)?;
         let of_the_bus = link.monitor.lock().write_warnings(device.config.unit, link.clock.now());
         questions.extend(of_the_bus.iter().map(|warning| Topic::Bus.ask(warning)));
         questions.extend(unread_neighbours);
@@ -150,8 +158,8 @@ fn read_for(device: &mut Device, link: &mut Link, wishes: &Wishes) -> Result<Vec
         }
     }
     if map.vital.is_empty() {
-        // A map of nothing but commands has nothing to read, but somebody must be there.
-        device.probe(link, 0, device.config.tuning.patience());
+        // A map of nothing but commands has nothing to read. Any answer shows who is there, and whether the adapter echoes.
+        device.greet(link)?;
         return Ok(questions);
     }
     device.read_all(link, &needed).map(|()| questions)

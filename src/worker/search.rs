@@ -40,6 +40,7 @@ impl Bus {
             found: Vec::new(),
             asked: 0,
             time_asking: Duration::ZERO,
+            word_for_nobody: None,
         };
         let outcome = search.run();
         let mut monitor = self.link.monitor.lock();
@@ -58,6 +59,8 @@ struct Search<'a> {
     asked: usize,
     /// What the ids that nobody has have taken. Behind a gateway that is its wait, and not ours.
     time_asking: Duration,
+    /// The exception by which this gateway says that nobody is there, where that is not the specification's.
+    word_for_nobody: Option<Exception>,
 }
 
 impl<'a> Search<'a> {
@@ -86,7 +89,7 @@ impl<'a> Search<'a> {
     }
 
     fn patience(&self, line: Line, timeout: Duration) -> Patience {
-        Patience { line: Some(line), ..Patience::of(timeout) }
+        Patience { line: Some(line), expects_silence: true, ..Patience::of(timeout) }
     }
 
     fn sweep(&mut self, Sweep { line, units }: Sweep) -> Result<()> {
@@ -135,7 +138,11 @@ impl<'a> Search<'a> {
             (self.bus.link.clock.now(), self.patience(line, self.scan.wait.max(Patience::DEFAULT_TIMEOUT)));
         let mut found =
             Found { unit, line, maps: Vec::new(), identity: None, is_garbled: false, ignores_its_id: false };
-        match self.knock(unit, knock, self.patience(line, wait), usual)? {
+        let answer = match self.knock(unit, knock, self.patience(line, wait), usual)? {
+            Ok(Reply::Refused(exception)) if self.means_nobody(unit, knock, exception, usual)? => Err(Fault::Silent),
+            answer => answer,
+        };
+        match answer {
             Err(Fault::Garbled) => found.is_garbled = true,
             Err(_) => {
                 self.asked += 1;
@@ -170,6 +177,14 @@ impl<'a> Search<'a> {
             }
         }
         Ok(Err(outcome))
+    }
+
+    fn means_nobody(&mut self, unit: Unit, knock: &Request, exception: Exception, usual: Patience) -> Result<bool> {
+        let may_be_a_gateways = self.word_for_nobody.is_none() && !exception.denies_the_request();
+        if may_be_a_gateways && self.answers_to_any_id(unit, knock, &Reply::Refused(exception), usual)? {
+            self.word_for_nobody = Some(exception);
+        }
+        Ok(self.word_for_nobody == Some(exception))
     }
 
     /// A device that is reached by its IP address may ignore the id. It then answers alike at ids that nobody uses.

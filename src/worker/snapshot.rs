@@ -106,7 +106,12 @@ impl Snapshot {
     /// The settings that are believed, which may be none.
     pub fn parameter_set(&self, link: &Address) -> ParameterSet {
         let believed = |point: &Point| self.read(point).believed().cloned();
-        ParameterSet::of_device(&self.map, believed, link, self.unit, self.identity.as_ref())
+        let is_invalid = |reading: Reading| reading.value.is_none() && reading.quality == Quality::OutOfRange;
+        let invalid = self.map.ids_where(|point| point.role.is_stored() && is_invalid(self.read(point)));
+        ParameterSet {
+            invalid,
+            ..ParameterSet::of_device(&self.map, believed, link, self.unit, self.identity.as_ref())
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::failure::{Failure, Result};
 use crate::journal::{Batch, Outcome};
 use crate::link::{Fault, Link};
 use crate::map::plan::{Change, Step};
-use crate::map::{DeviceMap, Image, PointId, Role};
+use crate::map::{DeviceMap, Image, Point, PointId, Role};
 use crate::modbus::{Exception, Reply};
 use crate::sync::Progress;
 use crate::text::{Text, list};
@@ -141,7 +141,10 @@ impl Writer<'_> {
         if !was_readable || own_bits.iter().all(|bits| *bits == u16::MAX) {
             return Ok(words.to_vec());
         }
-        let (pass, _) = self.device.read_route(self.link, Route::to(step.block), &Progress::default())?;
+        // A group may be longer than one read.
+        let members = self.map.ids_where(|point| point.whole == Some(step.block));
+        let route = if members.is_empty() { Route::to(step.block) } else { self.device.route(self.link, &members) };
+        let (pass, _) = self.device.read_route(self.link, route, &Progress::default())?;
         if let Some((block, gap)) = pass.gaps.first() {
             return Err(Failure::Link(gap.explain(block, &self.device.config)));
         }
@@ -265,7 +268,9 @@ impl Writer<'_> {
     }
 
     fn read_back(&mut self, step: &Step, wanted: &Image) -> ReadBack {
-        let points: Vec<PointId> = step.changes.iter().map(|change| change.point).collect();
+        let mut points: Vec<PointId> = step.changes.iter().map(|change| change.point).collect();
+        let is_written_along = |point: &Point| point.whole == Some(step.block) && point.role.is_stored();
+        points.extend(self.map.ids_where(is_written_along));
         if let Err(failure) = self.read_again(&points) {
             return ReadBack::Failed(failure);
         }

@@ -41,6 +41,27 @@ fn on_a_full_bus_alarms_and_the_channels_on_screen_are_read_by_their_deadlines_a
 }
 
 #[test]
+fn an_alarm_that_flaps_on_a_full_bus_does_not_keep_the_other_devices_state_unread() {
+    let ((_folder, home), mut is_on) = (scratch_home(), false);
+    let mut bench = Bench::with_wiring(&home, &["gm100x"; 20], move |asked| {
+        if asked.unit == Unit(1)
+            && asked.request.block().is_some_and(|block| block.table == Table::Input && block.start <= 8)
+        {
+            is_on = !is_on;
+            asked.plant.device(Unit(1)).unwrap().set("di1.alarm", &Value::Flag(is_on));
+        }
+        vec![(millis(20), asked.reply())]
+    });
+    bench.plant.lock().stop_time();
+    bench.focus = Focus::Nothing;
+    bench.add(&["gm100x"; 20]);
+    bench.run(15.0);
+    bench.set(10, "horn", 1.0);
+    bench.run(25.0);
+    assert_eq!(bench.standing(10).0, Readiness::NotReady);
+}
+
+#[test]
 fn a_device_added_at_another_rate_keeps_it_until_it_is_brought_to_the_others() {
     let (_folder, home) = scratch_home();
     let mut baud_of_1 = 9600;

@@ -193,14 +193,17 @@ impl ScanPage {
             if widgets::primary_button(ui, true, tr!("Start the scan")).clicked() {
                 self.failure = self.start(env).err();
             }
-            if let Ok((_, scan)) = self.plan(env.job.site()) {
-                widgets::clipped(
-                    ui,
-                    small(tr!(
+            if let Ok((address, scan)) = self.plan(env.job.site()) {
+                let estimate = match address.is_modbus_tcp() {
+                    true => {
+                        tr!("A gateway may take seconds over each id that nobody has. Low ids are tried first.").into()
+                    }
+                    false => tr!(
                         "Takes up to {time}. Low ids are tried first.",
                         time = span_text(scan.duration().as_secs_f64().ceil())
-                    )),
-                );
+                    ),
+                };
+                widgets::clipped(ui, small(estimate));
             }
         });
     }

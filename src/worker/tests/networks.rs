@@ -12,6 +12,8 @@ use std::io;
 struct Habits {
     /// How long it takes to say that nobody is there. `None` never does.
     gives_up_after: Option<Duration>,
+    /// Its exception for nobody, in place of 0B.
+    own_word: Option<u8>,
     hangs_up: bool,
     answers_with_id_0: bool,
     ignores_the_unit: bool,
@@ -47,7 +49,7 @@ impl Wire for Connection {
         let unit = if habits.ignores_the_unit { Unit(1) } else { request.unit };
         let (takes, pdu) = match (self.plant.lock().answer(unit, &request.pdu), habits.gives_up_after) {
             (Some(pdu), _) => (millis(20), pdu),
-            (None, Some(wait)) => (wait, vec![request.pdu[0] | 0x80, 0x0B]),
+            (None, Some(wait)) => (wait, vec![request.pdu[0] | 0x80, habits.own_word.unwrap_or(0x0B)]),
             (None, None) => return Ok(()),
         };
         let transaction = if habits.answers_with_id_0 { 0 } else { request.transaction };
@@ -105,7 +107,7 @@ fn units_found(rig: &mut Rig, units: &str) -> Vec<u8> {
 
 #[test]
 fn a_scan_through_a_gateway_finds_the_real_units_and_keeps_one_request_in_its_queue() {
-    for wait in [Some(1), Some(1000), Some(2500), None] {
+    for wait in [Some(1), Some(1000), Some(4000), None] {
         let (mut rig, seen) = network(5, Habits { gives_up_after: wait.map(millis), ..Habits::default() });
         [1, 3, 4].into_iter().for_each(|unit| rig.plant.lock().set_fault(Unit(unit), "unplugged", true));
         assert_eq!((units_found(&mut rig, "1-9,255"), seen.lock().longest_queue), (vec![2, 5], 1), "{wait:?}");
@@ -114,7 +116,7 @@ fn a_scan_through_a_gateway_finds_the_real_units_and_keeps_one_request_in_its_qu
 
 #[test]
 fn a_gateway_that_is_slower_than_the_first_wait_is_learned_from_its_late_word() {
-    let (mut rig, seen) = network(3, Habits { gives_up_after: Some(millis(3200)), ..Habits::default() });
+    let (mut rig, seen) = network(3, Habits { gives_up_after: Some(millis(8200)), ..Habits::default() });
     rig.plant.lock().set_fault(Unit(1), "unplugged", true);
     assert_eq!(units_found(&mut rig, "1-9"), [2, 3]);
     assert!(seen.lock().longest_queue <= 3);
@@ -132,6 +134,24 @@ fn a_dead_unit_behind_a_gateway_loses_no_other_and_takes_a_twentieth_of_its_time
     rig.poll_for(200.0);
     let probes = seen.lock().requests.iter().filter(|(_, unit)| *unit == Unit(2)).count();
     assert!((1..=5).contains(&probes) && rig.state(1).epoch() == epoch && rig.live(1, "room").is_some(), "{probes}");
+}
+
+#[test]
+fn a_gateway_with_its_own_word_for_nobody_gives_no_ghosts() {
+    let (mut rig, _) = network(3, Habits { gives_up_after: Some(millis(100)), own_word: Some(4), ..Habits::default() });
+    rig.plant.lock().set_fault(Unit(1), "unplugged", true);
+    assert_eq!(units_found(&mut rig, "1-9"), [2, 3]);
+}
+
+#[test]
+fn without_transaction_ids_nothing_is_asked_while_a_late_reply_may_still_come() {
+    let (mut rig, seen) = network(1, Habits { answers_with_id_0: true, ..Habits::default() });
+    let mut ask =
+        |unit| rig.bus.link.transact(Unit(unit), &Request::Identify, crate::link::Patience::of(millis(500))).is_ok();
+    assert_eq!([1, 2, 2, 1].map(&mut ask), [true, false, false, true]);
+    let requests = &seen.lock().requests;
+    // The first wait and a timeout, each with its late window.
+    assert!(requests[1].0 - requests[0].0 >= millis(3000 + 3 * 500));
 }
 
 #[test]

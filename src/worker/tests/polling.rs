@@ -225,14 +225,15 @@ fn long_rig(is_ignored: fn(Block) -> bool) -> Rig {
 
 #[test]
 fn a_device_that_ignores_an_unknown_address_or_a_long_read_loses_only_those_points() {
-    type Case = (fn(Block) -> bool, Option<u16>);
-    let cases: [Case; 3] = [
-        (|block| block.start == 0, Some(0)),
-        (|block| (block.start..=block.last).contains(&41), Some(41)),
-        (|block| block.count() > 8, None),
+    type Case = (fn(Block) -> bool, std::ops::Range<u16>);
+    let cases: [Case; 4] = [
+        (|block| block.start == 0, 0..1),
+        (|block| block.start < 10 && block.last >= 2, 2..10),
+        (|block| (block.start..=block.last).contains(&41), 41..42),
+        (|block| block.count() > 8, 0..0),
     ];
     for (is_ignored, lacking) in cases {
-        let expected: Vec<_> = (0..60).map(|at| (Some(at) != lacking).then_some(f64::from(at))).collect();
+        let expected: Vec<_> = (0..60).map(|at| (!lacking.contains(&at)).then_some(f64::from(at))).collect();
         let (mut read, mut polled) = (long_rig(is_ignored), long_rig(is_ignored));
         let all = read.state(1).map.stored_points();
         let snapshot = read.bus.read(DeviceId(1), &all, &Progress::default()).unwrap().snapshot;
@@ -247,7 +248,10 @@ fn a_device_that_ignores_an_unknown_address_or_a_long_read_loses_only_those_poin
         assert_eq!((0..60).map(|at| polled.live(1, &format!("p{at}"))).collect::<Vec<_>>(), expected);
         polled.log.lock().clear();
         polled.poll_for(120.0);
-        assert!(polled.log.lock().iter().filter(|(.., request)| is_ignored(request.block().unwrap())).count() <= 4);
+        assert!(
+            polled.log.lock().iter().filter(|(.., request)| is_ignored(request.block().unwrap())).count()
+                <= 4 * lacking.len()
+        );
     }
 }
 

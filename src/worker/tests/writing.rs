@@ -227,6 +227,30 @@ fn an_id_is_free_only_if_the_link_works_and_nobody_answers_any_question() {
 }
 
 #[test]
+fn a_device_is_not_brought_to_a_rate_at_which_its_id_is_taken() {
+    let mut rig = Rig::new(&["gm100x"], |asked| if asked.line.baud == 9600 { asked.refuse(2) } else { asked.answer() });
+    assert!(rig.write("link.baud=9600", Purpose::Edit).unwrap_err().to_string().contains("unit 1 at 9600"));
+    assert_eq!(rig.write_count(), 0);
+}
+
+#[test]
+fn an_unlock_code_goes_first_and_a_map_of_commands_alone_needs_no_answer_to_a_read() {
+    let sent = |points: &str, assignments: &str| {
+        let map = crate::map::tests::own_map(points).unwrap();
+        let mut rig =
+            Rig::of_maps(
+                vec![map],
+                |asked| if asked.request == Request::Identify { Vec::new() } else { asked.answer() },
+            );
+        rig.write(assignments, Purpose::Edit).unwrap();
+        rig.log.lock().iter().filter_map(|(.., request)| Some(request.written()?[0])).collect::<Vec<_>>()
+    };
+    let unlock = r#"(key: "unlock", at: 9, role: Command, range: (1234, 1234), write_order: -1),"#;
+    assert_eq!(sent(&format!(r#"(key: "limit", at: 0, role: Setting), {unlock}"#), "limit=9 unlock=1234"), [1234, 9]);
+    assert_eq!(sent(unlock, "unlock=1234"), [1234]);
+}
+
+#[test]
 fn after_a_lost_reply_a_setting_is_read_back_and_a_command_is_unknown() {
     for (assignment, outcome) in [("ai1.high_limit=71", Outcome::Verified), ("silence=1", Outcome::Unknown)] {
         let mut rig =
@@ -380,5 +404,22 @@ fn a_group_that_is_taken_only_whole_is_written_whole_with_its_other_values() {
         rig.log.lock().iter().filter_map(|(.., request)| request.written().map(<[u16]>::to_vec)).collect();
     assert_eq!(sent, [[10, 25, 30]]);
     assert_eq!(rig.plant.lock().answer(Unit(1), &[6, 0, 1, 0, 7]), Some(vec![0x86, 2]));
+
+    let with_command = text
+        .replace("at: 0,", "at: 0, bits: (0, 7),")
+        .replace("])])", r#"]), (title: "Do", points: [(key: "go", table: Holding, at: 0, bit: 8, role: Command)])], link: (max_read: 2))"#);
+    let mut rig = Rig::of_maps(vec![load(&with_command).unwrap()], |asked| {
+        let reply = asked.answer();
+        if asked.request.written().is_some_and(|words| words[1] == 26) {
+            asked.plant.device(Unit(1)).unwrap().set("c", &Value::from_float(0.0));
+        }
+        reply
+    });
+    rig.write("go=on", Purpose::Edit).unwrap();
+    assert_eq!(
+        rig.log.lock().iter().find_map(|(.., request)| request.written().map(<[u16]>::to_vec)),
+        Some(vec![266, 20, 30])
+    );
+    assert_eq!(outcomes(&rig.write("b=26", Purpose::Edit).unwrap()), [Outcome::PutBack]);
     assert!(load(&text.replace("at: 2", "at: 5")).unwrap_err().to_string().contains("one run"));
 }
