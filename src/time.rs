@@ -91,7 +91,9 @@ pub fn span_text(seconds: f64) -> String {
     let whole = seconds.round() as u64;
     match whole {
         0..120 => format!("{} s", (seconds * 1000.0).round() / 1000.0),
+        120..3600 if whole.is_multiple_of(60) => format!("{} min", whole / 60),
         120..3600 => format!("{} min {} s", whole / 60, whole % 60),
+        _ if (whole / 60).is_multiple_of(60) => format!("{} h", whole / 3600),
         _ => format!("{} h {} min", whole / 3600, whole / 60 % 60),
     }
 }

@@ -107,6 +107,29 @@ fn status_gives_a_standing_and_another_model_is_neither_believed_nor_written_una
 }
 
 #[test]
+fn a_test_in_which_nothing_happens_is_incomplete_and_a_check_reads_devices_and_sets() {
+    let shell = Shell::new();
+    let alarm = "test alarm demo 1:gm100x --channel ai1 --side low --duration 1.5";
+    assert!(shell.run(alarm, 3).contains("Lower the value slowly"));
+    let record = shell.json(&format!("{alarm} --json"));
+    assert_eq!(
+        (&record["verdict"], &record["results"]),
+        (&json!("incomplete"), &json!({"limit": {"value": 40.0, "unit": null, "plus_minus": 0.0}}))
+    );
+    assert!(shell.run("test loop demo 1:gm100x --channel ai9", 2).contains("ai1, ai2"));
+    assert!(shell.run("test load demo 2:gc4k --rated-kw 0 --steps 30:60", 2).contains("above 0"));
+
+    shell.run("check demo 3:btb-ats-standard --profile emergency-power", 0);
+    assert!(
+        shell.run("check demo 3:btb-ats-standard --profile emergency-power --limit 2", 1).contains("more than 2 s")
+    );
+    shell.run("check demo 77:gm100x --timeout 0.05", 3);
+    shell.run("save demo 1:gm100x set.ron", 0);
+    assert_eq!(shell.json("check set.ron --json")[0]["keys"], json!(["di13.silence_time"]));
+    assert!(shell.run("write demo 1:gm100x ai1.hysteresis=600", 0).contains("as wide as the band"));
+}
+
+#[test]
 fn a_caution_warns_a_script_and_does_not_stop_it() {
     let shell = Shell::new();
     std::fs::write(

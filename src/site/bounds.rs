@@ -71,12 +71,12 @@ impl Bounds {
         (middle / factor + 0.0, by / factor + 0.0)
     }
 
-    /// With two digits of the ±, or as few more as it takes.
+    /// With two digits of the ±, and at most three decimals.
     pub fn text(self) -> String {
         if self.width() == 0.0 {
             return self.rounded(6).0.to_string();
         }
-        let decimals = (1.0 - (self.width() / 2.0).log10().floor()).clamp(0.0, 4.0) as usize;
+        let decimals = (1.0 - (self.width() / 2.0).log10().floor()).clamp(0.0, 3.0) as usize;
         let (middle, by) = self.rounded(decimals);
         format!("{middle:.decimals$} ± {by:.decimals$}")
     }

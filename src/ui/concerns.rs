@@ -74,7 +74,7 @@ pub fn ui<'a>(ui: &mut Ui, map: &'a DeviceMap, audit: &Audit, label: &dyn Fn(&Po
         audit.concerns.iter().partition(|concern| concern.flaw == Flaw::ProtectionOff);
     let mut wanted = None;
     let mut link = |ui: &mut Ui, point: &'a Point, text: String| {
-        if ui.link(text).clicked() {
+        if ui.link(egui::RichText::new(text).underline()).clicked() {
             wanted = Some(point);
         }
     };
@@ -99,7 +99,8 @@ pub fn ui<'a>(ui: &mut Ui, map: &'a DeviceMap, audit: &Audit, label: &dyn Fn(&Po
         });
     }
     if !off.is_empty() {
-        card(ui, &tr!("Protections that are off: {count}", count = off.len()), |ui| {
+        card(ui, "", |ui| {
+            wrapped(ui, toned(ui, Tone::Warning, tr!("Protections that are off: {count}", count = off.len())));
             for point in off.iter().flat_map(|concern| &concern.points).map(|id| map.owner_of(&map[*id])) {
                 link(ui, point, label(point));
             }

@@ -107,14 +107,14 @@ impl TrendView {
             {
                 self.held = self.follows_the_present().then_some(self.span);
             }
-            let name = |length: f64| {
-                if length < 3600.0 {
-                    time::span_text(length).replace(" 0 s", "")
-                } else {
-                    format!("{} h", length / 3600.0)
-                }
-            };
-            if choose(ui, tr!("Span"), 84.0, &mut self.live_length, SPANS.map(|length| (length, name(length)))) {
+
+            if choose(
+                ui,
+                tr!("Span"),
+                84.0,
+                &mut self.live_length,
+                SPANS.map(|length| (length, time::span_text(length))),
+            ) {
                 self.held = None;
             }
         }

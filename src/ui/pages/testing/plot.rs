@@ -35,10 +35,12 @@ pub fn ui(ui: &mut Ui, view: &DeviceView, record: &Record, now: Option<f64>) {
     let drawn =
         record.curves.iter().flat_map(Curve::dots).map(|dot| f64::from(dot.1)).chain(record.levels.iter().copied());
     let Some(values) = Bounds::of(drawn).into_iter().chain(record.trip_band()).reduce(Bounds::hull) else { return };
+    let margin = (values.width() * 0.07).max(0.01);
     let axes = Axes {
         frame: Rect::from_min_max(rect.min + vec2(44.0, 4.0), rect.max - vec2(6.0, 18.0)),
         times: Bounds(times.0, end),
-        values: values.widened((values.width() * 0.1).max(0.01)),
+        // The room above is for the marks' labels.
+        values: Bounds(values.0 - margin, values.1 + margin * if record.curves.len() > 1 { 6.0 } else { 2.5 }),
     };
     let painter = ui.painter_at(rect);
     paint_grid(ui, &painter, &axes);
