@@ -5,7 +5,7 @@ use super::test_arguments::Check;
 use super::{DIFFERENT, LINK_FAILED, print_json};
 use crate::failure::Result;
 use crate::job::{Audit, FIGURES, Visit, audit_of_set, audited_points, profiles_of};
-use crate::map::DeviceMap;
+use crate::map::{DeviceMap, Rule};
 use crate::modbus::Unit;
 use crate::sets::ParameterSet;
 use crate::site::ProfileChoice;
@@ -51,7 +51,7 @@ pub fn check(Check { words, profile, limit, json, options }: Check) -> Result<Ex
 }
 
 fn require_known(profile: Option<&ProfileChoice>, maps: &[&Arc<DeviceMap>]) -> Result<()> {
-    let Some(ProfileChoice { id, .. }) = profile else { return Ok(()) };
+    let Some(ProfileChoice { id, limit }) = profile else { return Ok(()) };
     let usual = FIGURES.profiles.iter().map(|profile| profile.id.as_str());
     let known: BTreeSet<&str> = maps.iter().flat_map(|map| profiles_of(map)).chain(usual).collect();
     if !known.contains(id.as_str()) {
@@ -60,6 +60,10 @@ fn require_known(profile: Option<&ProfileChoice>, maps: &[&Arc<DeviceMap>]) -> R
             id = excerpt(id),
             known = list(&known)
         ));
+    }
+    let mut own_rules = maps.iter().flat_map(|map| &map.profile_rules).filter(|rule| rule.profile() == Some(id));
+    if limit.is_none() && FIGURES.profile(id).is_none() && own_rules.any(|rule| rule.touches(Rule::PROFILE_LIMIT)) {
+        return Err(bad_input!("The profile {id} needs its figure. Give it with --limit.", id));
     }
     for map in maps.iter().filter(|map| !profiles_of(map).contains(id.as_str())) {
         warn!("The profile {id} has no rules for {}, so only the map's own are applied.", map.id);

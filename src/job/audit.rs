@@ -56,7 +56,7 @@ impl DeviceView {
 }
 
 pub fn audit_of_set(set: &ParameterSet, profile: Option<&ProfileChoice>) -> Audit {
-    let mut auditor = Auditor::new(&set.map, |point| set.read(point));
+    let mut auditor = Auditor { is_of_a_set: true, ..Auditor::new(&set.map, |point| set.read(point)) };
     auditor.check_settings(profile);
     auditor.audit
 }
@@ -64,12 +64,14 @@ pub fn audit_of_set(set: &ParameterSet, profile: Option<&ProfileChoice>) -> Audi
 struct Auditor<'a, R> {
     map: &'a DeviceMap,
     read: R,
+    /// A set holds no readings or controls, so rules about those are not about it.
+    is_of_a_set: bool,
     audit: Audit,
 }
 
 impl<'a, R: Fn(&'a Point) -> Reading<'a>> Auditor<'a, R> {
     fn new(map: &'a DeviceMap, read: R) -> Self {
-        Self { map, read, audit: Audit::default() }
+        Self { map, read, is_of_a_set: false, audit: Audit::default() }
     }
 
     fn number(&self, key: &str) -> Option<f64> {
@@ -114,6 +116,8 @@ impl<'a, R: Fn(&'a Point) -> Reading<'a>> Auditor<'a, R> {
         let lookup = |key: &str| if key == Rule::PROFILE_LIMIT { limit } else { self.number(key) };
         match rule.must.truth(&lookup) {
             Truth::True => {}
+            Truth::Unknown
+                if self.is_of_a_set && self.map.ids(rule.keys()).any(|id| !self.map[id].role.is_stored()) => {}
             Truth::Unknown => {
                 // A sensor that is not fitted is known, and leaves its rule with nothing to say.
                 let unknown: Vec<String> =

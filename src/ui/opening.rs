@@ -2,7 +2,7 @@
 
 use crate::catalog;
 use crate::failure::Result;
-use crate::files::{self, Home, MEGABYTE, ron::Outline};
+use crate::files::{self, Home, ron::Outline};
 use crate::text::Text;
 use std::path::PathBuf;
 
@@ -24,7 +24,7 @@ pub fn recognise(home: &Home, path: PathBuf) -> Result<Opened> {
             Opened::List(path)
         });
     }
-    let outline = Outline::of(&files::read_text(&path, 16 * MEGABYTE)?);
+    let outline = Outline::of(&files::read_text(&path, crate::site::SIZE_LIMIT)?);
     if outline.has("values") || outline.has("map") {
         Ok(Opened::Set(path))
     } else if outline.has("id") || outline.has("groups") {

@@ -66,22 +66,24 @@ impl Guide {
         widgets::scrolled(ui, "guide", |ui| {
             self.mistake.as_ref().inspect(|mistake| banner(ui, Tone::Alarm, mistake));
             match (running, self.shown) {
-                (Some(test), _) => self.running_ui(ui, env, view, site, test),
-                (None, Some(index)) => self.record_ui(ui, env, view, site, index),
+                (Some(test), _) => self.running_ui(ui, view, site, test),
+                (None, Some(index)) => verdict_ui(ui, view, site, index),
                 (None, None) => verdict::introduction_ui(ui, self.choice.introduction()),
+            }
+            if self.choice == Choice::AllChannels {
+                let clicked = card(ui, "", |ui| list::channels_ui(ui, view, site, running, false));
+                let wanted = clicked.and_then(|subject| view.device.deciding_record(&subject));
+                self.shown = wanted.filter(|index| ended.contains(index)).or(self.shown);
+            }
+            if let Some(index) = self.shown.filter(|_| running.is_none_or(|test| self.is_between_trips(test))) {
+                self.record_ui(ui, env, view, index);
             }
             if running.is_none() {
                 card(ui, if ended.is_empty() { "" } else { tr!("Next run") }, |ui| {
                     self.setup.ui(ui, &self.choice, view, site)
                 });
             }
-            if self.choice == Choice::AllChannels {
-                let clicked = card(ui, "", |ui| list::channels_ui(ui, view, site, running, false));
-                self.shown = clicked
-                    .and_then(|subject| view.device.deciding_record(&subject))
-                    .filter(|index| ended.contains(index))
-                    .or(self.shown);
-            } else if running.is_none() && ended.len() > 1 {
+            if self.choice != Choice::AllChannels && running.is_none() && ended.len() > 1 {
                 card(ui, tr!("All runs"), |ui| self.history_ui(ui, view, site, &ended));
             }
         });
@@ -112,21 +114,21 @@ impl Guide {
         way
     }
 
-    fn running_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, site: &[DeviceView], test: &TestView) {
-        let Some(trial) = test.foremost() else { return verdict::prompt_ui(ui, tr!("Reading the settings…"), None) };
-        verdict::prompt_ui(ui, &test.prompt(view), Some(trial));
-        match self.shown {
-            _ if trial.has_begun || self.choice != Choice::AllChannels => {
-                measurements_ui(ui, view, &trial.record, Some(test.now))
-            }
-            Some(index) => self.record_ui(ui, env, view, site, index),
-            None => {}
+    fn is_between_trips(&self, test: &TestView) -> bool {
+        self.choice == Choice::AllChannels && test.foremost().is_some_and(|trial| !trial.has_begun)
+    }
+
+    fn running_ui(&self, ui: &mut Ui, view: &DeviceView, site: &[DeviceView], test: &TestView) {
+        verdict::prompt_ui(ui, &test.prompt(view), test.foremost());
+        if self.is_between_trips(test) {
+            self.shown.into_iter().for_each(|index| verdict_ui(ui, view, site, index));
+        } else if let Some(trial) = test.foremost() {
+            measurements_ui(ui, view, &trial.record, Some(test.now));
         }
     }
 
-    fn record_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, site: &[DeviceView], index: usize) {
+    fn record_ui(&mut self, ui: &mut Ui, env: &mut Env, view: &DeviceView, index: usize) {
         let Some(record) = view.device.records.get(index) else { return };
-        verdict::verdict_ui(ui, view, record, &view.ruling(record, site));
         measurements_ui(ui, view, record, None);
         card(ui, "", |ui| {
             if record.mark(Quantity::Trip).is_some() {
@@ -171,6 +173,10 @@ impl Guide {
             });
         }
     }
+}
+
+fn verdict_ui(ui: &mut Ui, view: &DeviceView, site: &[DeviceView], index: usize) {
+    view.device.records.get(index).inspect(|record| verdict::verdict_ui(ui, view, record, &view.ruling(record, site)));
 }
 
 /// `now` is that of a test which is running.
