@@ -131,7 +131,10 @@ impl Job {
             }
             Command::UseCatalog(catalog) => self.use_catalog(catalog),
 
-            Command::Connect(link) => self.set_connected(link, true),
+            Command::Connect(link) => {
+                self.require_no_listener_beside(link)?;
+                self.set_connected(link, true);
+            }
             Command::Disconnect(link) => self.set_connected(link, false),
             Command::ChangeLink(link, address, line) => self.change_link(link, address, line)?,
             Command::SetListenOnly(address, line, listen_only) => self.set_listen_only(address, line, listen_only)?,

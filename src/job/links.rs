@@ -152,7 +152,8 @@ impl Job {
 
     /// The site's link to this address, connected. One that has devices keeps its rate.
     pub(super) fn ensure_link(&mut self, address: Address, line: Line) -> LinkId {
-        let index = self.site.links.iter().position(|link| link.is_at(&address)).unwrap_or_else(|| {
+        let known = self.link_at(&address).map(|link| link.id);
+        let index = self.site.links.iter().position(|link| Some(link.id) == known).unwrap_or_else(|| {
             // What is left of a port that was tried and found empty would only be clutter.
             self.site.links.retain(|link| !link.devices.is_empty() || link.listen_only);
             self.site.links.push(SiteLink::new(address, line));

@@ -76,7 +76,8 @@ impl Job {
         if address.endpoint().is_some() {
             return Err(Failure::Input(link::only_serial()));
         }
-        let known = self.site.links.iter().find(|link| link.address.is_the_same_port(&address));
+        let on_the_port = self.site.links.iter().filter(|link| link.address.is_the_same_port(&address));
+        let known = on_the_port.min_by_key(|link| (!link.listen_only, link.address != address));
         let address = known.map_or(address, |link| link.address.clone());
         if self.is_busy() || self.write.is_some() {
             return Err(bad_input!("Another write is still open. Finish that one first."));
@@ -89,7 +90,12 @@ impl Job {
             self.site.links.retain(|link| !link.devices.is_empty() || link.listen_only);
             self.site.links.push(SiteLink::new(address.clone(), line));
         }
-        for link in self.site.links.iter_mut().filter(|link| link.address == address) {
+        for link in self.site.links.iter_mut().filter(|link| link.address.is_the_same_port(&address)) {
+            if link.address != address {
+                // It has the port under another name, and would go on sending.
+                link.disconnected |= listen_only;
+                continue;
+            }
             if link.listen_only != listen_only {
                 link.start_afresh();
             }
@@ -97,6 +103,19 @@ impl Job {
         }
         self.preview = None;
         Ok(())
+    }
+
+    /// A link under the port's other name must stay silent too.
+    pub(super) fn require_no_listener_beside(&self, id: LinkId) -> Result<()> {
+        let Some(own) = self.site.links.iter().find(|link| link.id == id) else { return Ok(()) };
+        match self.site.links.iter().find(|link| link.id != id && link.listen_only && link.is_at(&own.address)) {
+            Some(listening) => Err(bad_input!(
+                "{own} is the same port as {other}, which only listens. Choose “Poll it myself” there first.",
+                own = own.address,
+                other = listening.address
+            )),
+            None => Ok(()),
+        }
     }
 
     /// `None` unless the link is being listened to.

@@ -287,7 +287,7 @@ impl Job {
     }
 
     pub fn link_at(&self, address: &Address) -> Option<&SiteLink> {
-        self.site.links.iter().find(|link| link.is_at(address))
+        self.site.links.iter().filter(|link| link.is_at(address)).min_by_key(|link| !link.listen_only)
     }
 
     pub fn view(&self, id: DeviceId) -> Option<DeviceView> {

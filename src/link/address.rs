@@ -1,6 +1,7 @@
 //! Where a link goes, as the user writes it.
 
 use crate::failure::Failure;
+use crate::files;
 use crate::modbus::Unit;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -27,12 +28,8 @@ impl Address {
         matches!(self, Self::Serial(_))
     }
 
-    /// A serial port may have several names, as under `/dev/serial/by-id`.
     pub fn is_the_same_port(&self, other: &Self) -> bool {
-        let real = |name: &str| {
-            std::fs::canonicalize(name).map_or_else(|_| name.to_uppercase(), |path| path.display().to_string())
-        };
-        self == other || matches!((self, other), (Self::Serial(own), Self::Serial(other)) if real(own) == real(other))
+        self == other || matches!((self, other), (Self::Serial(own), Self::Serial(other)) if name_one_port(own, other))
     }
 
     pub fn is_modbus_tcp(&self) -> bool {
@@ -56,6 +53,16 @@ impl Address {
             Err(_) => Err(bad_input!("“{text}” is not a unit id. Use a number from 1 to 255.", text)),
         }
     }
+}
+
+/// A serial port may have several names, as under `/dev/serial/by-id`.
+pub(super) fn name_one_port(one: &str, other: &str) -> bool {
+    if cfg!(windows) {
+        // Resolving a path would open the port there.
+        let [one, other] = [one, other].map(|name| name.trim_start_matches(r"\\.\"));
+        return one.eq_ignore_ascii_case(other);
+    }
+    files::real_path(one.as_ref()) == files::real_path(other.as_ref())
 }
 
 impl std::str::FromStr for Address {

@@ -1,6 +1,7 @@
 //! A serial port as a wire, and the list of ports.
 
 use super::Wire;
+use super::address::name_one_port;
 use super::socket::read_some;
 use crate::serial_line::{Line, Parity};
 use crate::text::Text;
@@ -126,9 +127,7 @@ impl Adapter {
 impl Port {
     /// By its own name, or by a link to it.
     fn is_named(&self, name: &str) -> bool {
-        let is_same_name = if cfg!(windows) { self.name.eq_ignore_ascii_case(name) } else { self.name == name };
-        is_same_name
-            || (cfg!(unix) && std::fs::canonicalize(name).is_ok_and(|real| real == std::path::Path::new(&self.name)))
+        name_one_port(&self.name, name)
     }
 }
 

@@ -5,6 +5,8 @@ mod buses;
 mod chaos;
 mod closing;
 mod handover;
+#[cfg(unix)]
+mod listening;
 mod standing;
 mod testing;
 

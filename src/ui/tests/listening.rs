@@ -9,4 +9,5 @@ fn another_masters_bus_gives_findings_live_values_and_its_writes_in_words() {
     window.click("Model of unit 4").click("MC220 thermostat").click("MC220 thermostat 4").expect("not polled");
     assert!(Window::control(&window.harness, "Turn off").is_none(), "nothing can be written");
     window.click("Events").expect("The other master set Setpoint to 22.0 °C");
+    window.click("Listen").click("Stop listening").expect("Close What was heard").expect("as last heard");
 }

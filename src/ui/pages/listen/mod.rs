@@ -26,6 +26,8 @@ use std::path::PathBuf;
 pub struct ListenPage {
     form: LinkForm,
     link: Option<LinkId>,
+    /// Once it has stopped, what it heard is opened.
+    stopping: Option<LinkId>,
     opened: Opened,
     shows_frames: bool,
     frames: frames::FrameList,
@@ -38,6 +40,7 @@ impl ListenPage {
         Self {
             form,
             link: None,
+            stopping: None,
             opened: Opened::default(),
             shows_frames: false,
             frames: Default::default(),
@@ -62,6 +65,9 @@ impl ListenPage {
         );
         let links: Vec<&SiteLink> = env.job.site().links.iter().filter(|link| link.listen_only).collect();
         let link = links.iter().copied().find(|link| Some(link.id) == self.link).or(links.last().copied());
+        if self.stopping.take_if(|link| env.job.overview(*link).is_none()).is_some() {
+            env.job.last_capture().into_iter().for_each(|capture| self.opened.open_what_was_heard(capture));
+        }
         self.opened.work(ui.ctx(), env);
         ui.horizontal(|ui| {
             match link {
@@ -83,7 +89,7 @@ impl ListenPage {
                 if let Some(capture) = env.job.last_capture().filter(|_| self.opened.replay().is_none())
                     && ui.button(tr!("What was heard")).clicked()
                 {
-                    self.opened.load(tr!("What was heard").into(), move || Ok(Capture::clone(&capture)));
+                    self.opened.open_what_was_heard(capture);
                 }
             });
         });
@@ -125,19 +131,13 @@ impl ListenPage {
             choose(ui, tr!("Link"), 170.0, &mut self.link, links.iter().map(|link| (Some(link.id), link.name())));
         }
         if ui.button(if link.disconnected { tr!("Listen again") } else { tr!("Stop listening") }).clicked() {
-            match (link.disconnected, env.job.capture(link.id).filter(|capture| !capture.is_empty())) {
-                (true, _) => env.command(Command::Connect(link.id)),
-                (false, capture) => {
-                    capture
-                        .into_iter()
-                        .for_each(|capture| self.opened.load(tr!("What was heard").into(), move || Ok(capture)));
-                    env.command(if link.devices.is_empty() {
-                        Command::RemoveLink(link.id)
-                    } else {
-                        Command::Disconnect(link.id)
-                    });
-                }
-            }
+            let has_heard = env.job.overview(link.id).is_some_and(|overview| overview.summary.bytes > 0);
+            self.stopping = has_heard.then_some(link.id);
+            env.command(match link {
+                SiteLink { disconnected: true, .. } => Command::Connect(link.id),
+                _ if link.devices.is_empty() => Command::RemoveLink(link.id),
+                _ => Command::Disconnect(link.id),
+            });
         }
     }
 

@@ -33,6 +33,15 @@ impl Opened {
         *self = Self { name, loading: Some(Pending::spawn("open capture", |_| read())), ..Self::default() };
     }
 
+    pub fn open_what_was_heard(&mut self, capture: Arc<Capture>) {
+        *self = Self { name: tr!("What was heard").into(), ..Self::default() };
+        self.take(capture);
+    }
+
+    fn take(&mut self, capture: Arc<Capture>) {
+        (self.models, self.capture, self.is_outdated) = (capture.models.clone(), Some(capture), true);
+    }
+
     pub fn is_loading(&self) -> bool {
         self.loading.is_some() || self.replaying.is_some()
     }
@@ -49,9 +58,7 @@ impl Opened {
 
     pub fn work(&mut self, context: &egui::Context, env: &Env) {
         match finished(context, &mut self.loading) {
-            Some(Ok(capture)) => {
-                (self.models, self.capture, self.is_outdated) = (capture.models.clone(), Some(Arc::new(capture)), true)
-            }
+            Some(Ok(capture)) => self.take(Arc::new(capture)),
             Some(Err(failure)) => self.failure = Some(failure),
             None => {}
         }
