@@ -15,6 +15,8 @@ use rust_decimal::Decimal;
 use std::collections::{BTreeMap, HashSet};
 
 const SAMPLE: usize = 300;
+/// No list uses more different factors than this. Limits and defaults vary more.
+const MOST_SCALES: usize = 12;
 
 #[derive(Clone, Debug)]
 pub struct Column {
@@ -216,8 +218,12 @@ impl<'a> Evidence<'a> {
         self.share(|cell| cells::number(cell).is_some())
     }
 
+    fn kinds(&self) -> usize {
+        self.cells.iter().collect::<HashSet<_>>().len()
+    }
+
     fn variety(&self) -> f32 {
-        self.cells.iter().collect::<HashSet<_>>().len() as f32 / self.cells.len().max(1) as f32
+        self.kinds() as f32 / self.cells.len().max(1) as f32
     }
 
     fn counts_rows(&self) -> bool {
@@ -296,18 +302,19 @@ impl<'a> Evidence<'a> {
         }
     }
 
+    fn counts_up(&self) -> bool {
+        let numbers: Vec<Decimal> = self.cells.iter().filter_map(|cell| cells::number(cell)).collect();
+        numbers.len() > 1 && numbers.windows(2).all(|pair| pair[1] == pair[0] + Decimal::ONE)
+    }
+
+    /// Where the heading does not say what numbers are, only they themselves can show that they are no scales.
     fn looks_like_scales(&self) -> bool {
-        let is_unknown = self.named.is_empty() && !WORDS.idle_headings.occur_in(self.heading);
-        let all = |test: fn(Decimal) -> bool| self.share(|cell| cells::number(cell).is_some_and(test)) > 0.9;
-        let are_decimals = || {
-            all(|number| number.is_integer() && number.abs() <= 3.into())
-                && self.cells.contains(&"0")
-                && self.share(|cell| cell == "0" || cell == "1") < 1.0
-        };
-        is_unknown
-            && (all(|number| number.is_zero() || scales::is_power_of_ten(number))
-                && self.share(|cell| cell == "0" || cell == "1") < 1.0
-                || are_decimals())
+        let explains_numbers =
+            |meaning: &M| !matches!(meaning, M::Remark | M::Description | M::Name | M::Unit | M::Type | M::Format);
+        let is_explained = self.named.keys().any(explains_numbers) || WORDS.idle_headings.occur_in(self.heading);
+        let are_marks = self.share(|cell| cell == "0" || cell == "1") == 1.0;
+        let are_round = self.share(|cell| cells::number(cell).is_some_and(scales::could_be_a_factor)) > 0.6;
+        are_round && self.kinds() <= MOST_SCALES && !is_explained && !are_marks && !self.counts_up()
     }
 
     /// A column that is headed as a type, a scale or the like is taken as one even if no cell is understood.

@@ -9,9 +9,11 @@ use super::remarks::{self, Remark};
 use super::row::Row;
 use super::tables::{Part, Tables};
 use super::types::{self, Type};
-use super::words::plain;
+use super::words::{WORDS, plain};
 use crate::modbus::Table;
 use crate::text::excerpt;
+use rust_decimal::Decimal;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 const LONGEST_TITLE: usize = 80;
@@ -25,6 +27,10 @@ pub struct Section {
     pub inherited_table: Option<Table>,
     /// Its addresses begin below the last one before it, as they do in another table.
     pub starts_over: bool,
+    /// An earlier title said "read only", and this one may be a part of it.
+    pub follows_read_only: bool,
+    /// From titles such as "Registers 1 to 49 are read only", which hold until another table is named.
+    read_only_spans: Vec<RangeInclusive<u32>>,
     pub data_type: Option<Type>,
     pub remarks: Vec<Remark>,
     /// Those of a title that has titles under it, which hold until a table is named again.
@@ -46,7 +52,11 @@ impl Section {
                 .as_str();
             types::data_type(spelled.trim_end_matches('s')).filter(|known| known.is_sized)
         };
-        let own: Vec<Remark> = row.filled().flat_map(remarks::in_text).take(MOST_REMARKS).collect();
+        let mut own: Vec<Remark> = row.filled().flat_map(remarks::in_text).take(MOST_REMARKS).collect();
+        let mut spans: Vec<_> = row.filled().flat_map(remarks::read_only_spans).collect();
+        own.retain(|remark| spans.is_empty() || !remark.says_read_only());
+        let is_another_table = table.zip(self.table.or(self.inherited_table)).is_some_and(|(own, above)| own != above);
+        spans.extend(self.read_only_spans.iter().filter(|_| !is_another_table).take(MOST_REMARKS).cloned());
         let inherited = if table.is_some() { &[][..] } else { &self.of_parent };
         Self {
             remarks: [&own, inherited].concat(),
@@ -60,8 +70,16 @@ impl Section {
             table,
             inherited_table: self.table.or(self.inherited_table),
             starts_over: false,
+            read_only_spans: spans,
+            follows_read_only: (self.follows_read_only || self.says_read_only())
+                && table.is_none()
+                && !row.filled().any(|cell| WORDS.writable_titles.occur_in(cell)),
             data_type: row.filled().filter(is_short).find_map(type_of_all),
         }
+    }
+
+    fn says_read_only(&self) -> bool {
+        self.remarks.iter().any(Remark::says_read_only)
     }
 
     /// Titles with no row between them speak together.
@@ -120,6 +138,14 @@ impl<'a> Entry<'a> {
         self.own_table().or(self.section.table)
     }
 
+    pub fn is_titled_read_only(&self) -> bool {
+        // A title may leave out the table's digit.
+        let holds_it = |span: &RangeInclusive<u32>| {
+            span.contains(&self.written.number) || span.contains(&(self.written.number % 10_000))
+        };
+        self.section.says_read_only() || self.section.read_only_spans.iter().any(holds_it)
+    }
+
     pub fn position(&self) -> Option<(u8, Option<u8>)> {
         let in_words = |meaning| Some(self.cell(meaning)).filter(|cell| cell.starts_with(['b', 'B'])).and_then(bits_in);
         self.written
@@ -127,6 +153,10 @@ impl<'a> Entry<'a> {
             .or_else(|| bits_in(self.cell(M::Bit)))
             .or_else(|| in_words(M::Length))
             .or_else(|| in_words(M::Type))
+    }
+
+    pub fn highest(&self) -> Option<Decimal> {
+        cells::number(self.cell(M::Max)).or(cells::range(self.cell(M::Range)).map(|(_, high)| high))
     }
 
     pub fn twin(&self) -> Option<Written> {

@@ -6,6 +6,7 @@ use super::log::Log;
 use super::meaning::Meaning as M;
 use super::options::{FactorUse, Options};
 use super::scales::{self, Scale};
+use super::stray_figures::Counters;
 use super::words::{Access, WORDS};
 use super::{cells, types};
 use crate::map::Kind;
@@ -40,6 +41,7 @@ pub struct Evidence {
     pub has_decimal_commas: bool,
     pub writes_are_listed: bool,
     pub table_follows_access: bool,
+    pub counters: Counters,
 }
 
 impl Evidence {
@@ -66,6 +68,7 @@ impl Evidence {
             times: use_of_times(entries),
             steps: steps_by_type(entries),
             length_unit_bits,
+            counters: Counters::of(entries),
             texts_count_registers: any(
                 &|entry| matches!(stated_kind(entry), Some(Kind::Text(count)) if count > 1 && entry.step == Some(count.into())),
             ),
@@ -194,15 +197,27 @@ fn bare_factor(entry: &Entry) -> Option<Decimal> {
     }
 }
 
-/// What a row's own range, default and unit show its bare factor to do.
-pub fn shown_by(entry: &Entry) -> Option<FactorUse> {
+/// The one use of a row's bare factor that gives a step which fits.
+fn fitting_use(entry: &Entry, fits: &dyn Fn(Decimal) -> bool) -> Option<FactorUse> {
     let factor = bare_factor(entry)?.abs();
-    let (multiplied, divided) = (factor, Decimal::ONE.checked_div(factor)?);
-    let which = |fits: &dyn Fn(Decimal) -> bool| match (fits(multiplied), fits(divided)) {
+    match (fits(factor), fits(Decimal::ONE.checked_div(factor)?)) {
         (true, false) => Some(FactorUse::Multiply),
         (false, true) => Some(FactorUse::Divide),
         _ => None,
-    };
+    }
+}
+
+/// What a row's own range, default and unit show its bare factor to do.
+pub fn shown_by(entry: &Entry) -> Option<FactorUse> {
+    let unit = entry.cell(M::Unit);
+    shown_by_figures(entry).or_else(|| match scales::in_unit(unit).map(|stated| stated.scale) {
+        Some(Scale::Exact(own)) => fitting_use(entry, &|step| step == own),
+        _ => fitting_use(entry, &|step| step <= Decimal::new(1, 1)).filter(|_| scales::is_fine_unit(unit)),
+    })
+}
+
+fn shown_by_figures(entry: &Entry) -> Option<FactorUse> {
+    bare_factor(entry)?;
     let range = cells::range(entry.cell(M::Range)).map(|(low, high)| [low, high]);
     let figures: Vec<Decimal> = [M::Min, M::Max, M::Default]
         .into_iter()
@@ -213,20 +228,13 @@ pub fn shown_by(entry: &Entry) -> Option<FactorUse> {
     let is_type_limit = |steps: Decimal| {
         [15, 16, 31, 32].into_iter().any(|bits| (steps - Decimal::from(1_u64 << bits)).abs() <= Decimal::ONE)
     };
-    let by_full_range = which(&|step| figures.iter().any(|figure| is_type_limit(steps_in(figure, step))));
-    let by_fraction = || {
-        which(&|step| {
-            figures
-                .iter()
-                .any(|figure| figure.scale() > 0 && step < Decimal::ONE && figure.scale() <= step.normalize().scale())
-        })
+    let reaches_a_type_limit = |step| figures.iter().any(|figure| is_type_limit(steps_in(figure, step)));
+    let allows_a_fraction = |step: Decimal| {
+        figures
+            .iter()
+            .any(|figure| figure.scale() > 0 && step < Decimal::ONE && figure.scale() <= step.normalize().scale())
     };
-    let unit = entry.cell(M::Unit);
-    let by_unit = || match scales::in_unit(unit).map(|stated| stated.scale) {
-        Some(Scale::Exact(own)) => which(&|step| step == own),
-        _ => which(&|step| step <= Decimal::new(1, 1)).filter(|_| scales::is_fine_unit(unit)),
-    };
-    by_full_range.or_else(by_fraction).or_else(by_unit)
+    fitting_use(entry, &reaches_a_type_limit).or_else(|| fitting_use(entry, &allows_a_fraction))
 }
 
 fn bare_factors(entries: &[&Entry], options: &Options, log: &mut Log) -> BareFactors {
@@ -278,7 +286,14 @@ fn weigh(entries: &[&Entry], factors: &[Decimal]) -> BareFactors {
         .into_iter()
         .find(|(_, words)| words.occur_in(heading))
         .map(|(headed, _)| headed);
+    let mut telling = entries.iter().filter(|entry| shown_by(entry).is_some());
+    // Switchgear does count volts and amperes in tens, so they alone cannot speak against the heading.
+    let may_be_large_plant = most == Divide
+        && WORDS.multipliers.occur_in(heading)
+        && telling
+            .all(|entry| shown_by_figures(entry).is_none() && scales::is_unit_of_large_plant(entry.cell(M::Unit)));
     match headed {
+        _ if may_be_large_plant => BareFactors::Guessed(Divide),
         _ if !shown.is_empty() && 5 * against <= shown.len() && headed.is_none_or(|headed| headed == most) => {
             BareFactors::Known(most)
         }

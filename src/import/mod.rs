@@ -32,6 +32,7 @@ mod row;
 mod scales;
 mod settling;
 mod stages;
+mod stray_figures;
 mod tables;
 mod types;
 mod words;

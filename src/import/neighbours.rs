@@ -5,12 +5,13 @@ use super::log::Log;
 use super::meaning::Meaning;
 use super::options::Options;
 use super::point::Candidate;
-use super::types;
 use super::words::{Spaced, WORDS, Words};
+use super::{cells, types};
 use crate::map::{ByteOrder, Kind, Role};
 use crate::modbus::Place;
 use rust_decimal::Decimal;
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 struct Half {
     is_high: bool,
@@ -72,18 +73,61 @@ pub fn join<'a>(rows: Vec<Candidate<'a>>, options: &Options, log: &mut Log) -> V
             log.assume(say!("A row that only repeats the long value above it is part of that value."));
             continue;
         }
-        if has_its_name && follows(first, &row, 1) && !first.is_typed && first.entry.name().is_some() {
+        if follows(first, &row, 1) && may_be_parts_of_one(first, &row) {
             for half in [first, &mut row] {
                 half.doubt(
                     Aspect::Type,
                     "two rows",
-                    say!("It has no type and shares its name with its neighbour, so they may be one number."),
+                    say!("It shares its name with its neighbour, so they may be one number."),
                 );
             }
         }
         joined.push(row);
     }
     joined
+}
+
+/// As "Energy" twice, or "Energy word 1" and "Energy word 2", where nothing else tells them apart.
+fn may_be_parts_of_one(first: &Candidate, second: &Candidate) -> bool {
+    let Some(name) = first.entry.name() else { return false };
+    if !first.is_typed && second.entry.name().is_none_or(|other| other == name) {
+        return true;
+    }
+
+    let is_said_alike =
+        |meaning| second.entry.cell(meaning).is_empty() || first.entry.cells(meaning).eq(second.entry.cells(meaning));
+    let has_its_name = |other: &str| match (without_part(name), without_part(other)) {
+        (_, Some(stem)) if stem == Spaced::of(name).0.trim() => true,
+        (Some(one), Some(other)) => one == other,
+        _ => {
+            other == name
+                && [Meaning::Description, Meaning::Remark, Meaning::Group, Meaning::Unit].into_iter().all(is_said_alike)
+        }
+    };
+    Rc::ptr_eq(&first.entry.section, &second.entry.section)
+        && second.entry.name().is_none_or(has_its_name)
+        && could_be_a_part(first)
+        && could_be_a_part(second)
+}
+
+/// A byte, a choice and a number with narrow limits are each a whole value.
+fn could_be_a_part(row: &Candidate) -> bool {
+    let entry = row.entry;
+    let is_a_byte = types::with_scale(entry.cell(Meaning::Type)).is_some_and(|(known, _)| known.width.is_some());
+    let has_choices = entry.row.filled().any(|cell| cells::choices(cell).is_some());
+    let is_narrow = entry.highest().is_some_and(|highest| highest > Decimal::ZERO && highest < 999.into());
+    types::sign_of(row.draft.kind).is_some()
+        && !(row.is_coded || row.is_reserved() || is_a_byte || has_choices || is_narrow)
+}
+
+/// "energy", of "Energy (word 2)" or "Energy 2/2". Words of status or alarms are each a value.
+fn without_part(name: &str) -> Option<String> {
+    let Spaced(spaced) = Spaced::of(Some(name).filter(|name| name.contains(char::is_numeric))?);
+    let words: Vec<&str> = spaced.split_whitespace().collect();
+    let (stem, [part, number]) = words.split_last_chunk()?;
+    let is_a_part = (WORDS.parts.has(part) && ["0", "1", "2", "3", "4"].contains(number))
+        || name.trim_end_matches(')').ends_with("/2");
+    (is_a_part && !stem.is_empty() && !WORDS.flag_words.occur_in(name)).then(|| stem.join(" "))
 }
 
 fn join_halves<'a>(first: &mut Candidate<'a>, second: &mut Candidate<'a>, options: &Options) -> bool {

@@ -5,6 +5,7 @@ use super::scales::{self, Scale, Stated};
 use super::words::{HintWord, Spaced, WORDS, plain};
 use crate::map::ByteOrder;
 use rust_decimal::Decimal;
+use std::ops::RangeInclusive;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Hint {
@@ -29,6 +30,10 @@ pub struct Remark {
 }
 
 impl Remark {
+    pub fn says_read_only(&self) -> bool {
+        self.hint == Hint::Word(HintWord::ReadOnly)
+    }
+
     pub fn gives_a_figure(&self) -> bool {
         matches!(self.hint, Hint::Statement(_) | Hint::Figure(_))
     }
@@ -44,9 +49,27 @@ pub fn in_note(text: &str) -> Vec<Remark> {
     in_text(text).into_iter().chain(found).collect()
 }
 
+/// The addresses that a title calls read-only, as in "0 to 99 are settings, 100 to 199 are read only".
+pub fn read_only_spans(title: &str) -> Vec<RangeInclusive<u32>> {
+    let span_in = |clause: &str| {
+        let ends = pattern!(r"(\d+) ?(?:-|~|\.\.+|to|bis|a|至|到) ?(\d+)").captures(clause)?;
+        Some(ends[1].parse().ok()?..=ends[2].parse().ok()?).filter(|span| !span.is_empty())
+    };
+    let says_so = |clause: &&str| in_heading(clause).iter().any(Remark::says_read_only);
+    plain(title)
+        .split([',', ';', '\n'])
+        .filter(|clause| clause.contains(char::is_numeric))
+        .filter(says_so)
+        .filter_map(span_in)
+        .collect()
+}
+
 /// A remark that is only "0.1".
 pub fn step_alone(text: &str) -> Option<Remark> {
-    let step = number(text).filter(|step| *step < Decimal::ONE && scales::is_power_of_ten(*step))?;
+    // "0, 1" lists two values.
+    let step = number(text)
+        .filter(|_| !text.contains(", "))
+        .filter(|step| *step < Decimal::ONE && scales::is_power_of_ten(*step))?;
     Some(Remark { hint: Hint::Figure(step), words: text.into() })
 }
 

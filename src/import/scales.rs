@@ -65,6 +65,25 @@ pub fn is_fine_unit(unit: &str) -> bool {
     is_temperature(unit) || WORDS.fine_units.has_exactly(&first_word(unit))
 }
 
+pub fn is_unit_of_large_plant(unit: &str) -> bool {
+    WORDS.units_of_large_plant.has_exactly(&first_word(unit))
+}
+
+/// `dC` may be tenths of a degree, or just degrees.
+pub fn may_hide_a_scale(unit: &str) -> bool {
+    let unit = plain(unit).replace(['-', ' '], "");
+    let is_of_a_unit = |rest: &str| is_common_unit(rest) || is_fine_unit(rest) || rest.starts_with("deg");
+    !is_common_unit(&unit)
+        && ["d", "c", "da", "deci", "centi"].iter().any(|prefix| unit.strip_prefix(prefix).is_some_and(is_of_a_unit))
+}
+
+/// Whether a list might give it as a factor, a count of decimals or a power of ten.
+pub fn could_be_a_factor(number: Decimal) -> bool {
+    let (size, digits) = (number.abs(), number.normalize().mantissa().unsigned_abs());
+    let is_round = ["1", "2", "4", "5", "25", "125", "6", "36"].contains(&digits.to_string().trim_end_matches('0'));
+    size < Decimal::ONE || (size.is_integer() && size <= 6.into()) || is_round || digits.is_power_of_two()
+}
+
 /// Whether it could be a unit, as against a sentence or a figure.
 pub fn could_be_a_unit(text: &str) -> bool {
     let without_powers =

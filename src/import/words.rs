@@ -23,6 +23,7 @@ pub struct Vocabulary {
     pub pages: Words,
     pub dividing: Words,
     pub multiplying: Words,
+    pub multipliers: Words,
     pub in_bytes: Words,
     pub raw_limits: Words,
     pub table_follows_access: Words,
@@ -33,6 +34,7 @@ pub struct Vocabulary {
     pub tables: BTreeMap<Table, Words>,
     pub table_titles: BTreeMap<Table, Words>,
     pub terminal_titles: Words,
+    pub writable_titles: Words,
     pub access: BTreeMap<Access, Words>,
     pub reading: Words,
     pub writing: Words,
@@ -43,10 +45,15 @@ pub struct Vocabulary {
     pub ditto: Words,
     pub units: Words,
     pub fine_units: Words,
+    pub units_of_large_plant: Words,
     pub temperatures: Words,
     pub raw_numbers: Words,
     pub any_numbers: Words,
     pub hints: BTreeMap<HintWord, Words>,
+    pub before_counts: Words,
+    pub after_counts: Words,
+    pub parts: Words,
+    pub flag_words: Words,
     pub high_halves: Words,
     pub low_halves: Words,
     pub weak_high_halves: Words,
@@ -153,9 +160,10 @@ pub struct Word {
     pub needle: String,
 }
 
+/// They are read once and never freed, which spares the build a great deal of cleanup code.
 #[derive(Deserialize)]
 #[serde(from = "String")]
-pub struct Words(pub Vec<Word>);
+pub struct Words(pub &'static [Word]);
 
 impl From<String> for Words {
     fn from(list: String) -> Self {
@@ -168,7 +176,7 @@ impl From<String> for Words {
             };
             Word { plain: plain(entry), squeezed: squeezed(entry), needle: needle.to_owned() }
         };
-        Self(list.split(',').map(word).collect())
+        Self(Vec::leak(list.split(',').map(word).collect()))
     }
 }
 

@@ -4,16 +4,19 @@ use super::aligned;
 use crate::import::address::is_address;
 use crate::import::headings;
 use crate::import::row::Row;
+use std::borrow::Cow;
 
 /// At most `most` of them.
 pub fn rows(text: &str, most: usize) -> Vec<Row> {
-    let text = if text.contains('\n') { text.into() } else { std::borrow::Cow::from(text.replace('\r', "\n")) };
+    let text = if text.contains('\n') { text.into() } else { Cow::from(text.replace('\r', "\n")) };
     if text.lines().any(|line| line.contains('|') && aligned::is_rule(line)) {
         return markdown(&text, most);
     }
     let start = &text[..text.floor_char_boundary(64 * 1024)];
     let split = |text: &str, separator: Option<u8>| match separator {
-        Some(separator) => separated(text, separator).take(most).collect(),
+        Some(separator) => {
+            with_aligned_headings(separated(&without_padding(text, separator), separator).take(most).collect())
+        }
         None => aligned::rows(text, most),
     };
     // Of two that do equally well the later wins: a comma is also a decimal mark, and any cell may hold spaces.
@@ -26,6 +29,33 @@ fn merit(rows: &[Row]) -> (usize, usize) {
     let with_address = rows.iter().filter(|row| row.cells.len() > 1 && row.filled().any(is_address));
     let cells: usize = with_address.map(|row| row.cells.len().min(4)).sum();
     (rows.iter().filter(|_| cells > 0).map(headings::count).filter(|count| *count > 1).max().unwrap_or(0).min(3), cells)
+}
+
+/// Some exports separate their rows' cells, but only align the headings above them, perhaps after a mark for comments.
+fn with_aligned_headings(mut rows: Vec<Row>) -> Vec<Row> {
+    if let [first, second, ..] = &mut rows[..]
+        && first.cells.len() == 1
+        && second.filled().any(is_address)
+    {
+        let words = first.cell(0).split_whitespace().skip_while(|word| ["REM", "#", "//"].contains(word));
+        let fits = |row: &Row| row.cells.len() == second.cells.len() && headings::count(row) > 1;
+        if let Some(split) = Row::new(first.line, words).filter(fits) {
+            *first = split;
+        }
+    }
+    rows
+}
+
+/// Quotes count only at the very start of a cell, but an aligned one may be padded, as in `;  "Flow"___;`.
+fn without_padding(text: &str, separator: u8) -> Cow<'_, str> {
+    let unpadded = |parts: &regex_lite::Captures| match parts[1].as_bytes() == [separator] {
+        true => format!("{}{}", &parts[1], &parts[2]),
+        false => parts[0].to_owned(),
+    };
+    if !text.contains(" \"") {
+        return text.into();
+    }
+    pattern!(r#"([,;|\t]) +("[^"\n]*")_*"#).replace_all(text, unpadded)
 }
 
 fn records(text: &str, separator: u8, has_quotes: bool) -> impl Iterator<Item = csv::StringRecord> {

@@ -87,8 +87,7 @@ fn whole_number(row: &mut Candidate, stated: Option<Type>, length: Option<u16>, 
         && length.is_none()
         && entry.position().is_none()
         && !stated.is_some_and(|stated| stated.is_coded);
-    let highest = cells::number(entry.cell(M::Max)).or(cells::range(entry.cell(M::Range)).map(|(_, high)| high));
-    let fits_one_register = stated.is_none() && highest.is_some_and(|highest| highest <= u16::MAX.into());
+    let fits_one_register = stated.is_none() && entry.highest().is_some_and(|highest| highest <= u16::MAX.into());
     let is_long = if is_open && !fits_one_register { context.evidence.takes_two_registers(entry) } else { Some(false) };
     if is_long.is_none() && !row.is_doubted(Aspect::Type) {
         row.doubt(

@@ -3,6 +3,7 @@
 use super::Candidate;
 use crate::import::doubt::Aspect;
 use crate::import::entries::Entry;
+use crate::import::evidence::Evidence;
 use crate::import::meaning::Meaning as M;
 use crate::import::remarks::{Hint, Remark};
 use crate::import::row::{CELL_LIMIT, COLUMN_LIMIT};
@@ -13,7 +14,7 @@ use crate::map::Kind;
 use crate::text::excerpt;
 use rust_decimal::Decimal;
 
-pub fn weigh(row: &mut Candidate) {
+pub fn weigh(row: &mut Candidate, evidence: &Evidence) {
     let entry = row.entry;
     if entry.row.is_cut {
         let why = say!(
@@ -53,6 +54,17 @@ pub fn weigh(row: &mut Candidate) {
         );
     }
     weigh_unknown_columns(row);
+    weigh_stray_figures(row, evidence);
+}
+
+fn weigh_stray_figures(row: &mut Candidate, evidence: &Evidence) {
+    let has_no_use_for_a_scale = row.is_coded || row.draft.kind.is_float() || !row.draft.choices.is_empty();
+    if row.is_scaled || has_no_use_for_a_scale || row.is_doubted(Aspect::Scale) {
+        return;
+    }
+    if let Some(words) = evidence.counters.stray_figure_in(row.entry) {
+        row.doubt(Aspect::Scale, &words, say!("It says “{words}”, which may change how it is read.", words));
+    }
 }
 
 /// A row's own cells go before what is said of many.

@@ -99,8 +99,8 @@ impl<'a> Candidate<'a> {
     }
 
     /// Once its scale and limits are known: whether anything else in or around the row speaks against them.
-    pub fn weigh_leftovers(&mut self) {
-        leftovers::weigh(self);
+    pub fn weigh_leftovers(&mut self, evidence: &Evidence) {
+        leftovers::weigh(self, evidence);
     }
 
     fn name(&mut self) {

@@ -7,8 +7,8 @@ use crate::import::log::Log;
 use crate::import::meaning::Meaning as M;
 use crate::import::numbering::Numbering;
 use crate::import::options::Options;
-use crate::import::remarks::{Hint, Remark};
-use crate::import::words::{Access, HintWord, Spaced, WORDS};
+use crate::import::remarks::Remark;
+use crate::import::words::{Access, Spaced, WORDS};
 use crate::map::{Kind, Role};
 use crate::modbus::Table;
 use crate::text::{Text, excerpt};
@@ -101,10 +101,6 @@ fn table(row: &mut Candidate, prefix: Option<Table>, context: &Context, log: &mu
 }
 
 fn access(row: &mut Candidate, context: &Context) -> Access {
-    let says_read_only = |remark: &Remark| remark.hint == Hint::Word(HintWord::ReadOnly);
-    // A title such as "Registers 1 to 49 are read only" does not speak for all below it.
-    let title_says_so = row.entry.section.remarks.iter().any(says_read_only)
-        && !row.entry.section.title.iter().any(|title| title.contains(char::is_numeric));
     let stated = context.evidence.access(row.entry).unwrap_or_else(|cell| {
         row.doubt(Aspect::Access, cell, say!("Its access “{cell}” is not understood.", cell = excerpt(cell)));
         Some(Access::Read)
@@ -114,9 +110,15 @@ fn access(row: &mut Candidate, context: &Context) -> Access {
     if !row.draft.table.is_writable() && stated.is_some_and(|access| access != Access::Read) && !is_the_users_table {
         row.doubt(Aspect::Table, "writable input", say!("It is listed as writable, but its table can only be read."));
     }
+    let section = &row.entry.section;
     match stated {
-        _ if row.remarks.iter().any(says_read_only) => Access::Read,
-        None if title_says_so => Access::Read,
+        _ if row.remarks.iter().any(Remark::says_read_only) => Access::Read,
+        None if row.entry.is_titled_read_only() => Access::Read,
+        None if section.follows_read_only && row.draft.table.is_writable() => {
+            let why = say!("A title above says “read only”, and it is not clear whether that holds for this row.");
+            row.doubt(Aspect::Access, section.title.as_deref().unwrap_or("title"), why);
+            Access::Read
+        }
         stated => stated.unwrap_or(Access::ReadWrite),
     }
 }

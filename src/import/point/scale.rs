@@ -149,7 +149,7 @@ fn claims(row: &mut Candidate, context: &Context) -> Vec<Claim> {
     match scales::in_unit(unit) {
         Some(stated) => claim(Source::Unit, unit, stated),
         None if cells::number(unit).is_some_and(|number| !number.is_zero()) => not_understood(row, unit),
-        None if is_a_calculation(unit) => not_understood(row, unit),
+        None if is_a_calculation(unit) || (scales::may_hide_a_scale(unit) && !is_float) => not_understood(row, unit),
         None => {}
     }
     for remark in row.remarks.iter().filter(|_| !is_float) {

@@ -27,6 +27,13 @@ fn whatever_may_change_a_row_and_is_not_understood_makes_it_doubtful() {
         ("Type,Format", "s32,TEMP", "scale temp"),
         ("Type,Offset", "u16,40", "scale offset 40"),
         ("Type,Mnożnik", "u16,0.1", "scale 0.1"),
+        ("Type,K", "u16,10\n40002,Count,u16,1\n40003,Mode,u16,1", "scale 10"),
+        ("Type,K", "u16,2", "scale 2"),
+        ("Type,Step", "u16,0.5", "scale 0.5"),
+        ("Type,Unit", "s16,dC", "scale dc"),
+        ("Type,Unit", "u16,centivolts", "scale centivolts"),
+        ("Type,Remark", "u16,podziel przez 10", "scale przez 10"),
+        ("Type,Description", "u16,FlowTempX10", "scale x 10"),
         ("Type,Remark", "u16,divide by 100", "scale by 100"),
         ("Type,Remark", "u16,\"MSB hours, LSB minutes\"", "type msb"),
         ("Type,Range", "u16,5.0 to 30.0", "scale 1 decimals"),
@@ -67,11 +74,32 @@ fn neighbours_titles_and_notes_can_put_a_row_in_doubt() {
         ("Input registers\nAddress,Name,Type\n8,a,u16\nParameters\n1,b,u16", "table parameters"),
         ("Address,Name,Type\n40001,Pressure H,u16\n40002,Pressure L,u16", "type high and low"),
         ("Address,Name,Type,Factor,Unit,Max\n40001,a,u16,0.1,V,280\n40002,b,u16,0.1,°C,650", "limits raw"),
+        ("Address,Name,Type\n30001,Energy,u16\n30002,Energy,u16", "type two rows"),
+        ("Address,Name,Type\n30001,Energy word 1,u16\n30002,Energy word 2,u16", "type two rows"),
+        ("Address,Name,Type,Multiplier,Unit\n30001,a,u16,10,V\n30002,b,u16,10,W", "scale 10"),
+        (
+            "Address,Name,Type\nReadings (read only)\n40001,a,u16\nEngine\n40002,b,u16\nSettings\n40003,c,u16",
+            "access engine",
+        ),
         ("Addresses are in hex\nAddress,Name,Function,Type\n2000,a,04,u16", "address addresses are in hex"),
         ("Address,Name,Function,Type\n43133,a,03,u16", "address prefix"),
         ("Addresses are 1-based\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
     ] {
         assert_eq!(open_doubts(text, &Options::default()), [subject], "{text}");
+    }
+}
+
+#[test]
+fn numbers_that_only_count_and_names_that_only_repeat_are_no_cause_for_doubt() {
+    for text in [
+        "Address,Name,Type\n30001,Aux9,u16\n30002,Aux10,u16\n30003,PM10,u16\n30004,Pt100 input,u16",
+        "Address,Name,Type,Remark\n30001,a,u16,Max 100\n30002,b,u16,Mean of the last 10 minutes\n30003,c,u16,100 % is open",
+        "Pos,Address,Name,Type,Menu\n4,30001,a,u16,117\n5,30002,b,u16,119\n6,30003,c,u16,200",
+        "Address,Name,Type,Unit\n30001,Noise,u16,dB\n30002,Level,u16,cm\n30003,Age,u16,days",
+        "Address,Name,Type,Remark\n30001,Voltage,u16,Phase A\n30002,Voltage,u16,Phase B",
+        "Address,Name,Type\n30001,Alarm word 1,u16\n30002,Alarm word 2,u16",
+    ] {
+        assert_eq!(open_doubts(text, &Options::default()), [""; 0], "{text}");
     }
 }
 

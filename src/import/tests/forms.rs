@@ -20,6 +20,7 @@ fn a_scale_is_found_wherever_it_is_written() {
         "Adresse;Bezeichnung;Datentyp;Teiler;Einheit\n30001;Vorlauf;INT16;10;°C",
         "Adresse;Désignation;Type;Facteur;Unité\n30001;Départ;entier signé 16 bits;0,1;°C",
         "Dirección;Nombre;Tipo;Escala;Unidad\n30001;Impulsión;entero con signo;0,1;°C",
+        "REM Address Name     Type  Unit\n30001;  \"Flow\"___;  s16;  \"0.1°C\"__",
         "# Boiler\n\nSome, words.\n\n| **Address** | Name | Type | Unit |\n|--:|---|---|---|\n| `30001` | Flow | s16 | 0.1°C |",
         "Register  Name       Dim Type     Bytes Dec\n=========================================\n30001     Flow water °C  Integer      2   1\n\nValue  Name\n-----\n    0  Off",
     ] {
@@ -35,6 +36,14 @@ fn ranges_show_whether_a_factor_divides() {
     comes_in_as(&list("0 to 655.35"), &["input 0 U16 0.01 kWh reading 0..655.35", "input 1 U16 0.1 kW reading"]);
     comes_in_as(&list("0 to 6553500"), &["input 0 U16 100 kWh reading 0..6553500", "input 1 U16 10 kW reading"]);
     assert!(import(&list("")).unwrap().iter().all(|point| point.ends_with('?')));
+}
+
+#[test]
+fn a_title_that_calls_some_addresses_read_only_speaks_for_just_those() {
+    comes_in_as(
+        "1 to 9 are settings; 10 to 19 are read only\nAddress,Name,Type\n40009,a,u16\nEngine\n40010,b,u16\n40020,c,u16",
+        &["holding 8 U16 1 control", "holding 9 U16 1 reading", "holding 19 U16 1 control"],
+    );
 }
 
 #[test]

@@ -1,0 +1,66 @@
+//! Powers of ten in a row's text that nothing accounts for. They may give a scale, in words of any language.
+
+use super::entries::Entry;
+use super::meaning::Meaning as M;
+use super::scales;
+use super::words::{Spaced, WORDS};
+use std::collections::HashSet;
+
+/// The words that a table counts with, as "Relay 9" shows that "Relay 10" is only the next.
+pub struct Counters(HashSet<String>);
+
+fn texts_with_numbers<'a>(entry: &Entry<'a>) -> impl Iterator<Item = &'a str> {
+    let own = [M::Name, M::Description, M::Remark].into_iter().flat_map(|meaning| entry.cells(meaning));
+    own.chain(entry.continued.iter().copied()).filter(|text| text.contains(char::is_numeric))
+}
+
+fn is_number(word: &str) -> bool {
+    word.starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn is_power_of_ten(word: &str) -> bool {
+    ["10", "100", "1000", "10000"].contains(&word)
+}
+
+impl Counters {
+    pub fn of(entries: &[&Entry]) -> Self {
+        let mut counters = HashSet::new();
+        for Spaced(text) in entries.iter().flat_map(|entry| texts_with_numbers(entry)).map(Spaced::of) {
+            let words = text.split_whitespace();
+            for (word, _) in
+                words.clone().zip(words.skip(1)).filter(|(_, next)| is_number(next) && !is_power_of_ten(next))
+            {
+                if !counters.contains(word) {
+                    counters.insert(word.to_owned());
+                }
+            }
+        }
+        Self(counters)
+    }
+
+    /// The first, with the words beside it.
+    pub fn stray_figure_in(&self, entry: &Entry) -> Option<String> {
+        texts_with_numbers(entry).filter(|text| text.contains("10")).find_map(|text| self.in_text(text))
+    }
+
+    fn in_text(&self, text: &str) -> Option<String> {
+        let Spaced(spaced) = Spaced::of(&text.replace('%', " percent ").replace('°', " deg "));
+        let words: Vec<&str> = spaced.split_whitespace().collect();
+        let word =
+            |at: usize, by: isize| at.checked_add_signed(by).and_then(|at| words.get(at)).copied().unwrap_or_default();
+        let is_accounted_for = |at: usize| {
+            let (before, after) = (word(at, -1), word(at, 1));
+            let is_among_numbers = [-2, -1, 1, 2].into_iter().any(|by| is_number(word(at, by)));
+            let counts_something = scales::is_common_unit(after) || WORDS.after_counts.occur_in(after);
+            let is_multiplied = before == "x" && after.is_empty();
+            !is_multiplied
+                && (is_among_numbers
+                    || counts_something
+                    || WORDS.before_counts.occur_in(before)
+                    || self.0.contains(before))
+        };
+        let at =
+            (0..words.len()).find(|at| words.len() > 1 && is_power_of_ten(words[*at]) && !is_accounted_for(*at))?;
+        Some([word(at, -1), words[at], word(at, 1)].join(" ").trim().to_owned())
+    }
+}
