@@ -64,7 +64,7 @@ impl<T: Send + 'static> Pending<T> {
         let (sender, pending) = Self::channel();
         let progress = pending.progress.clone();
         // A thread that cannot start drops its sender, which `poll` reports.
-        let _ = std::thread::Builder::new().name(name.into()).spawn(move || sender.send(work(&progress)));
+        start_thread(name, Box::new(move || drop(sender.send(work(&progress)))));
         pending
     }
 
@@ -85,6 +85,11 @@ impl<T> Drop for Pending<T> {
     fn drop(&mut self) {
         self.progress.cancel();
     }
+}
+
+/// Not generic, so that it is compiled once and not for every kind of work.
+fn start_thread(name: &str, work: Box<dyn FnOnce() + Send>) {
+    let _ = std::thread::Builder::new().name(name.into()).spawn(work);
 }
 
 fn abandoned() -> crate::failure::Failure {

@@ -99,7 +99,12 @@ pub struct Text {
 
 impl Text {
     pub fn in_each_language(write: impl Fn() -> String) -> Self {
-        Self { english: Language::English.during(&write), chinese: Some(Language::TraditionalChinese.during(&write)) }
+        Self::written_by(&write)
+    }
+
+    /// Not generic, so that it is compiled once and not for every message.
+    fn written_by(write: &dyn Fn() -> String) -> Self {
+        Self { english: Language::English.during(write), chinese: Some(Language::TraditionalChinese.during(write)) }
     }
 
     pub fn join<'a>(parts: impl IntoIterator<Item = &'a Text> + Clone, between: &str) -> Self {
