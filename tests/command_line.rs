@@ -249,3 +249,16 @@ fn our_master_works_with_another_implementation() {
     assert_eq!(shell.json(&format!("raw {link} 1 input 10 200 --json")), json!((10..210).collect::<Vec<_>>()));
     assert!(shell.run(&format!("raw {link} 1 discrete 0"), 3).contains("0x56"));
 }
+
+#[test]
+fn an_answer_that_reaches_no_row_is_refused_unless_it_asks_for_nothing() {
+    let shell = Shell::new();
+    std::fs::write(shell.0.path().join("list.csv"), "Address,Name,Type\n40001,Speed,2").unwrap();
+    let exit_code = |answers: &[&str]| {
+        let options = answers.iter().flat_map(|answer| ["--settle", answer]);
+        shell.command("import list.csv --out map.ron").args(options).output().unwrap().status.code()
+    };
+    assert_eq!(exit_code(&["type 3=int16"]), Some(2));
+    assert_eq!(exit_code(&["type 2=int16", "type 2=uint16"]), Some(2));
+    assert_eq!(exit_code(&["type 2=int16", "type 3=ok"]), Some(0));
+}

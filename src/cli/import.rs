@@ -78,8 +78,12 @@ impl Import {
     }
 
     pub fn run(&self) -> Result<()> {
+        let options = self.options();
+        if let Some((subject, _)) = self.settle.iter().find(|(subject, answer)| options.answers[subject] != *answer) {
+            return Err(bad_input!("“{subject}” has two answers. Give all its words in one --settle.", subject));
+        }
         let name = self.out.file_stem().unwrap_or_default().to_string_lossy();
-        let (columns, imported) = ListFile::read(&self.list)?.import(&name, &self.options());
+        let (columns, imported) = ListFile::read(&self.list)?.import(&name, &options);
         let imported = imported?;
         if let Some((column, _)) =
             self.column.iter().find(|(column, _)| columns.iter().all(|own| *column >= own.each.len()))
@@ -87,13 +91,18 @@ impl Import {
             return Err(bad_input!("The list has no column {letter}.", letter = crate::import::letter(*column)));
         }
         let is_asked = |subject: &Subject| imported.questions.iter().any(|question| question.doubt.subject == *subject);
-        if let Some((subject, _)) = self.settle.iter().find(|(subject, _)| !is_asked(subject)) {
+        // A later release may no longer have a doubt. An `ok` to it then asks for nothing, so its script goes on working.
+        let is_lost = |(subject, answer): &&(Subject, Answer)| !is_asked(subject) && *answer != Answer::default();
+        if let Some((subject, _)) = self.settle.iter().find(is_lost) {
             return Err(bad_input!(
                 "No row has the doubt “{subject}”. Import without --settle to see the kinds.",
                 subject
             ));
         }
         files::create(&self.out, imported.text.as_bytes())?;
+        for (subject, _) in self.settle.iter().filter(|(subject, _)| !is_asked(subject)) {
+            out!("Assumed: No row has the doubt “{subject}”, so its answer changes nothing.");
+        }
         imported.assumptions.iter().for_each(|assumption| out!("Assumed: {assumption}"));
         imported.skipped.iter().for_each(|Skipped { line, text, why }| out!("Skipped line {line} ({text}): {why}"));
         for Question { doubt, keys, first_line, .. } in

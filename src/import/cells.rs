@@ -10,7 +10,7 @@ fn has_digits(cell: &str) -> bool {
 }
 
 pub fn number(cell: &str) -> Option<Decimal> {
-    let text = plain(Some(cell).filter(|cell| cell.len() < 40 && has_digits(cell))?)
+    let text = plain(Some(cell).filter(|cell| cell.len() < 40 && has_digits(cell) && !cell.contains(", "))?)
         .replace("(-)", "-")
         .replace([' ', '\u{202f}', '\''], "");
     if let Some(hex) = text.strip_prefix("0x") {

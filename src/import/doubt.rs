@@ -105,8 +105,25 @@ impl Answer {
             })
         };
         let text = text.to_lowercase().replace("× ", "×").replace("* ", "*").replace("/ ", "/").replace(" x ", " x");
-        let first = one(text.split_whitespace().next().unwrap_or_default());
-        text.split_whitespace().skip(1).try_fold(first?, |answer, word| Ok(answer.and(one(word)?)))
+        let (words, mut answer): (Vec<&str>, _) = (text.split_whitespace().collect(), Self::default());
+        let mut rest = if words.is_empty() { &[""][..] } else { &words };
+        while !rest.is_empty() {
+            // "signed 16" is one type, and not a type and a factor.
+            let spells_a_type = |count: &usize| {
+                rest[..*count].iter().all(|word| !word.starts_with(['+', '-']))
+                    && types::data_type(&rest[..*count].join(" ")).is_some()
+            };
+            let (own, others) = rest.split_at((2..=rest.len().min(5)).rfind(spells_a_type).unwrap_or(1));
+            let next = one(&own.join(" "))?;
+            if answer.and(next) != next.and(answer) {
+                return Err(say!(
+                    "“{word}” goes against an earlier word. Give one of them.",
+                    word = excerpt(&own.join(" "))
+                ));
+            }
+            (answer, rest) = (answer.and(next), others);
+        }
+        Ok(answer)
     }
 
     pub fn and(self, other: Self) -> Self {
@@ -153,6 +170,9 @@ mod tests {
         let meant = Answer { kind: Some(Kind::I16), scale: Some(Decimal::new(1, 1)), ..Answer::default() };
         assert_eq!(["int16 × 0.1", "/10 S16", "int16 x0,1"].map(Answer::parse), [Ok(meant), Ok(meant), Ok(meant)]);
         assert_eq!(Answer::parse("ok"), Ok(Answer::default()));
-        assert!(["", "int17", "x0"].map(Answer::parse).iter().all(Result::is_err));
+        for (text, kind) in [("signed 16", Kind::I16), ("float 32", Kind::F32), ("unsigned long", Kind::U32)] {
+            assert_eq!(Answer::parse(&format!("{text} /10")), Ok(Answer { kind: Some(kind), ..meant }), "{text}");
+        }
+        assert!(["", "int17", "x0", "x0.1 /100", "int16 uint32"].map(Answer::parse).iter().all(Result::is_err));
     }
 }

@@ -7,94 +7,12 @@ use super::log::Log;
 use super::meaning::Meaning as M;
 use super::remarks::{self, Remark};
 use super::row::Row;
+use super::section::{MOST_REMARKS, Section};
 use super::tables::{Part, Tables};
-use super::types::{self, Type};
-use super::words::{WORDS, plain};
 use crate::modbus::Table;
 use crate::text::excerpt;
 use rust_decimal::Decimal;
-use std::ops::RangeInclusive;
 use std::rc::Rc;
-
-const LONGEST_TITLE: usize = 80;
-
-/// What a title says of the rows below it.
-#[derive(Clone, Default)]
-pub struct Section {
-    pub title: Option<String>,
-    pub table: Option<Table>,
-    /// The table of an earlier title, of which this one may be a part.
-    pub inherited_table: Option<Table>,
-    /// Its addresses begin below the last one before it, as they do in another table.
-    pub starts_over: bool,
-    /// An earlier title said "read only", and this one may be a part of it.
-    pub follows_read_only: bool,
-    /// From titles such as "Registers 1 to 49 are read only", which hold until another table is named.
-    read_only_spans: Vec<RangeInclusive<u32>>,
-    pub data_type: Option<Type>,
-    pub remarks: Vec<Remark>,
-    /// Those of a title that has titles under it, which hold until a table is named again.
-    of_parent: Vec<Remark>,
-}
-
-impl Section {
-    fn under(&self, row: &Row) -> Self {
-        let is_short = |cell: &&str| cell.chars().count() <= LONGEST_TITLE;
-        let table = row.filled().filter(is_short).find_map(cells::table_in_title);
-        let type_of_all = |cell: &str| {
-            let text = plain(cell);
-            let spelled = pattern!(r"\b(?:all|alle|tous|todos)(?: \w+ (?:are|sind))? ([^,;()]+)|\(([^()]+)\)")
-                .captures(&text)?
-                .iter()
-                .skip(1)
-                .flatten()
-                .next()?
-                .as_str();
-            types::data_type(spelled.trim_end_matches('s')).filter(|known| known.is_sized)
-        };
-        let mut own: Vec<Remark> = row.filled().flat_map(remarks::in_text).take(MOST_REMARKS).collect();
-        let mut spans: Vec<_> = row.filled().flat_map(remarks::read_only_spans).collect();
-        own.retain(|remark| spans.is_empty() || !remark.says_read_only());
-        let is_another_table = table.zip(self.table.or(self.inherited_table)).is_some_and(|(own, above)| own != above);
-        spans.extend(self.read_only_spans.iter().filter(|_| !is_another_table).take(MOST_REMARKS).cloned());
-        let inherited = if table.is_some() { &[][..] } else { &self.of_parent };
-        Self {
-            remarks: [&own, inherited].concat(),
-            of_parent: if table.is_some() { own } else { inherited.to_vec() },
-            title: row
-                .filled()
-                .next()
-                .filter(|title| is_short(title) && row.filled().count() <= 2)
-                .map(excerpt)
-                .or(self.title.clone().filter(|_| table.is_none())),
-            table,
-            inherited_table: self.table.or(self.inherited_table),
-            starts_over: false,
-            read_only_spans: spans,
-            follows_read_only: (self.follows_read_only || self.says_read_only())
-                && table.is_none()
-                && !row.filled().any(|cell| WORDS.writable_titles.occur_in(cell)),
-            data_type: row.filled().filter(is_short).find_map(type_of_all),
-        }
-    }
-
-    fn says_read_only(&self) -> bool {
-        self.remarks.iter().any(Remark::says_read_only)
-    }
-
-    /// Titles with no row between them speak together.
-    fn and_under(&self, row: &Row) -> Self {
-        let mut next = self.under(row);
-        (next.table, next.data_type) = (next.table.or(self.table), next.data_type.or(self.data_type));
-        for remarks in [&mut next.remarks, &mut next.of_parent] {
-            remarks.extend(self.remarks.iter().take(MOST_REMARKS).cloned());
-            remarks.truncate(MOST_REMARKS);
-        }
-        next
-    }
-}
-
-const MOST_REMARKS: usize = 50;
 
 pub struct Entry<'a> {
     pub row: &'a Row,
@@ -103,6 +21,8 @@ pub struct Entry<'a> {
     pub section: Rc<Section>,
     /// What stands above and below all the tables of its worksheet.
     pub notes: Rc<Vec<Remark>>,
+    /// What the lines under the last table say.
+    footer: Rc<Section>,
     /// Its remarks, where they run on in the rows below.
     pub continued: Vec<&'a str>,
     /// How far on the next address is.
@@ -132,18 +52,28 @@ impl<'a> Entry<'a> {
             .or_else(|| cells::table_name(self.cell(M::Table)))
             .or_else(|| by_function(M::Function))
             .or_else(|| by_function(M::Table))
+            .or_else(|| cells::table_in_title(self.cell(M::Type)).filter(|table| table.holds_bits()))
     }
 
     pub fn named_table(&self) -> Option<Table> {
         self.own_table().or(self.section.table)
     }
 
-    pub fn is_titled_read_only(&self) -> bool {
-        // A title may leave out the table's digit.
-        let holds_it = |span: &RangeInclusive<u32>| {
-            span.contains(&self.written.number) || span.contains(&(self.written.number % 10_000))
-        };
-        self.section.says_read_only() || self.section.read_only_spans.iter().any(holds_it)
+    /// By its title, a note on its address, or a mark in its name.
+    pub fn is_called_read_only(&self) -> bool {
+        // A title may leave out the table's digit, or the sign of a hexadecimal number.
+        let number = self.written.number;
+        let in_hex = format!("{number:x}").parse().ok().filter(|_| self.written.digits == 0);
+        let spellings = [number, in_hex.unwrap_or(number % 10_000)];
+        let mut spans = self.section.read_only_spans.iter().chain(&self.footer.read_only_spans);
+        self.section.says_read_only()
+            || spans.any(|span| spellings.iter().any(|own| span.contains(own)))
+            || self.name().is_some_and(remarks::has_read_only_mark)
+    }
+
+    /// An earlier title or a footnote says so, and may speak of this row too.
+    pub fn may_be_read_only(&self) -> bool {
+        self.section.follows_read_only || self.footer.says_read_only()
     }
 
     pub fn position(&self) -> Option<(u8, Option<u8>)> {
@@ -165,7 +95,7 @@ impl<'a> Entry<'a> {
 }
 
 pub fn of<'a>(tables: &'a Tables, columns: &'a [Columns], mut notes: Vec<Remark>, log: &mut Log) -> Vec<Entry<'a>> {
-    let of_worksheet = Section { table: cells::table_in_title(&tables.title), ..Section::default() };
+    let of_worksheet = Section::of_worksheet(&tables.title);
     let mut reader =
         Reader { entries: Vec::new(), section: Rc::new(of_worksheet), titles: Vec::new(), other_rows: Vec::new(), log };
     for row in &tables.preamble {
@@ -182,12 +112,13 @@ pub fn of<'a>(tables: &'a Tables, columns: &'a [Columns], mut notes: Vec<Remark>
             .log
             .skip(first, say!("Its table lists no registers. Such rows: {count}.", count = reader.other_rows.len()));
     }
+    let footer = Rc::new(reader.titles.iter().fold(Section::default(), |above, row| above.and_under(row)));
     let (mut entries, notes) = (reader.entries, Rc::new(notes));
     let mut next: Option<(u32, Option<u32>)> = None;
     for entry in entries.iter_mut().rev() {
         let own = entry.written.number;
         entry.step = next.and_then(|(number, step)| if number == own { step } else { number.checked_sub(own) });
-        (entry.notes, next) = (Rc::clone(&notes), Some((own, entry.step)));
+        (entry.notes, entry.footer, next) = (Rc::clone(&notes), Rc::clone(&footer), Some((own, entry.step)));
     }
     entries
 }
@@ -284,6 +215,7 @@ impl<'a> Reader<'a, '_> {
             written,
             section: Rc::clone(&self.section),
             notes: Rc::default(),
+            footer: Rc::default(),
             continued: Vec::new(),
             step: None,
         });

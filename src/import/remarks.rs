@@ -50,32 +50,38 @@ pub fn in_note(text: &str) -> Vec<Remark> {
 }
 
 /// The addresses that a title calls read-only, as in "0 to 99 are settings, 100 to 199 are read only".
+/// "Zones 1 to 4, read only" names none, and so speaks for all its rows.
 pub fn read_only_spans(title: &str) -> Vec<RangeInclusive<u32>> {
-    let span_in = |clause: &str| {
-        let ends = pattern!(r"(\d+) ?(?:-|~|\.\.+|to|bis|a|至|到) ?(\d+)").captures(clause)?;
-        Some(ends[1].parse().ok()?..=ends[2].parse().ok()?).filter(|span| !span.is_empty())
+    let spans_in = |clause: &str| -> Vec<RangeInclusive<u32>> {
+        let all =
+            pattern!(r"([^\s\d(:]*)[ (:]*(\d+) ?(?:-|~|\.\.+|to|through|bis|a|至|到) ?(\d+)").captures_iter(clause);
+        let are_addresses = |word: &str| word.is_empty() || WORDS.before_addresses.occur_in(word);
+        let spans =
+            all.map(|parts| Some(parts[2].parse().ok()?..=parts[3].parse().ok()?).filter(|_| are_addresses(&parts[1])));
+        spans.collect::<Option<_>>().unwrap_or_default()
     };
-    let says_so = |clause: &&str| in_heading(clause).iter().any(Remark::says_read_only);
-    plain(title)
-        .split([',', ';', '\n'])
-        .filter(|clause| clause.contains(char::is_numeric))
-        .filter(says_so)
-        .filter_map(span_in)
-        .collect()
+    let says_so =
+        |clause: &&str| clause.contains(char::is_numeric) && in_heading(clause).iter().any(Remark::says_read_only);
+    plain(title).replace(". ", ";").split([',', ';', '\n']).filter(says_so).flat_map(spans_in).collect()
+}
+
+/// "(RO)" or "(R)". It may also be a relay output or a phase, so it counts only where nothing else gives the access.
+pub fn has_read_only_mark(text: &str) -> bool {
+    text.contains(['(', '[']) && pattern!(r"[(\[]R(?:/?O|/-)?[)\]]").is_match(text)
 }
 
 /// A remark that is only "0.1".
 pub fn step_alone(text: &str) -> Option<Remark> {
-    // "0, 1" lists two values.
-    let step = number(text)
-        .filter(|_| !text.contains(", "))
-        .filter(|step| *step < Decimal::ONE && scales::is_power_of_ten(*step))?;
+    let step = number(text).filter(|step| *step < Decimal::ONE && scales::is_power_of_ten(*step))?;
     Some(Remark { hint: Hint::Figure(step), words: text.into() })
 }
 
 pub fn in_text(text: &str) -> Vec<Remark> {
     let mut remarks = in_heading(text);
-    let spaced = Spaced::of(text);
+    let mut spaced = Spaced::of(text);
+    if let Some(harmless) = WORDS.no_hints.find(&spaced) {
+        spaced.0 = spaced.0.replace(&harmless.needle, " ");
+    }
     let scaled = WORDS.hints.get(&HintWord::Scaled).and_then(|words| words.find(&spaced));
     let has_figure = remarks.iter().any(Remark::gives_a_figure);
     remarks.extend(
@@ -87,6 +93,8 @@ pub fn in_text(text: &str) -> Vec<Remark> {
         let text = plain(text);
         remarks.extend(fraction(&text).filter(|_| !has_figure).into_iter().chain(offset(&text)));
     }
+    let picture = Some(text).filter(|text| text.contains("X.X")).and_then(|text| pattern!(r"\bX+\.X+\b").find(text));
+    remarks.extend(picture.map(|words| Remark { hint: Hint::Fraction, words: words.as_str().into() }));
     remarks
 }
 
@@ -172,7 +180,7 @@ fn other_figure(text: &str) -> Option<Remark> {
             .iter()
             .any(|word| text.contains(word));
     let parts = pattern!(
-        r"\b(?:(?:value|raw|register|wert) ?[*/]|(?:value|raw|register|wert) x|(?:power )?factor|faktor|gain|scale|(?:divide|multipl)\w* by|in 1 ?/|units? of)[ :=]*(\d+(?:[.,]\d+)?)\b|(\d+(?:[.,]\d+)?) ?[a-zµ°%]* ?(?:/|per) ?(?:bit|lsb|digit|count)\b|10 ?\^ ?\(?(-\d)|^(?:1:)?(10+)(?:$| ?\* ?[a-z])"
+        r"\b(?:(?:value|raw|register|wert) ?[*/]|(?:value|raw|register|wert) x|(?:power )?factor|faktor|gain|scale|(?:divide|multipl)\w* by|(?:in |^)1 ?/|units? of)[ :=]*(\d+(?:[.,]\d+)?)\b|(\d+(?:[.,]\d+)?) ?[a-zµ°%]* ?(?:/|per) ?(?:bit|lsb|digit|count)\b|10 ?\^ ?\(?(-\d)|^(?:1:)?(10+)(?:$| ?\* ?[a-z])"
     )
     .captures(Some(text).filter(|_| could_have_one)?)
     .filter(|parts| !parts[0].starts_with("power"))?;
@@ -184,17 +192,16 @@ fn other_figure(text: &str) -> Option<Remark> {
         .then(|| Remark { hint: Hint::Figure(figure), words: parts[0].into() })
 }
 
-/// "5000 = 50 Hz". A small number before the sign is more likely a choice.
+/// "5000 = 50 Hz" or "4000H: 100 %". A small number before the sign is more likely a choice.
 fn ratio(text: &str) -> Option<Remark> {
+    let signs = ["=", ":", "对应", "對應", "means", "equals", "spond", "spricht"];
     let parts = pattern!(
-        r"\b([1-9]\d{2,5}) ?(?:=|对应|對應|means|corresponds to|entspricht) ?(?:0 ?(?:[-~]|\.+) ?)?([1-9]\d*) ?([a-zµ°%℃]+)"
+        r"\b(?:([1-9]\d{1,5})|0x([\da-f]{3,4})|([\da-f]{3,4})h) ?(?:=|:|对应|對應|means|equals|corresponds to|entspricht) ?[±+]?(?:-?\d+ ?(?:[-~]|\.\.+|to) ?)?([1-9]\d*) ?([a-zµ°%℃]+)"
     )
-    .captures(
-        Some(text)
-            .filter(|text| ["=", "对应", "對應", "means", "spond", "spricht"].iter().any(|word| text.contains(word)))?,
-    )?;
-    let figure = number(&parts[1])?.checked_div(number(&parts[2])?)?;
-    (figure > Decimal::ONE && scales::is_common_unit(&parts[3]))
+    .captures(Some(text).filter(|text| signs.iter().any(|sign| text.contains(sign)))?)?;
+    let in_hex = || u32::from_str_radix(parts.get(2).or(parts.get(3))?.as_str(), 16).ok().map(Decimal::from);
+    let figure = parts.get(1).and_then(|raw| number(raw.as_str())).or_else(in_hex)?.checked_div(number(&parts[4])?)?;
+    (figure > Decimal::ONE && scales::is_common_unit(&parts[5]))
         .then(|| Remark { hint: Hint::Figure(figure), words: parts[0].into() })
 }
 
@@ -239,6 +246,13 @@ mod tests {
             ("In tenths of a degree", "tenth"),
             ("With an offset of 40", "offset of 40"),
             ("Sent word swapped", "word swapped"),
+            ("4000H = 100%", "4000h = 100%"),
+            ("±10000 = ±100%", "10000 = ±100%"),
+            ("4000..20000 = 4..20 mA", "20000 = 4..20 ma"),
+            ("10 = 1°C", "10 = 1°c"),
+            ("1/16 °C", "1/16"),
+            ("Shown as XXX.X", "XXX.X"),
+            ("Use Write Multiple Registers", ""),
             ("Max 100, code 0x10, 50/100 Hz", ""),
             ("Float voltage, to be used with firmware 1.14", ""),
             ("0-10V input, address 192.168.0.60", ""),

@@ -1,4 +1,4 @@
-//! Stage 8: the user's answers reach the rows that they are about, and the doubts that are left go into the map.
+//! Stage 9: the user's answers reach the rows that they are about, and the doubts that are left go into the map.
 
 use super::doubt::{Answer, Aspect, Doubt, Question, Subject};
 use super::draft::Draft;

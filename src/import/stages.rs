@@ -12,7 +12,7 @@ use super::numbering::Numbering;
 use super::options::Options;
 use super::point::{self, Candidate, Context, TableChoice};
 use super::settling::Settling;
-use super::{neighbours, tables, worksheets};
+use super::{halves, neighbours, tables, worksheets};
 use crate::failure::{Failure, Result};
 use crate::modbus::Block;
 use crate::text::{Text, list};
@@ -143,7 +143,7 @@ impl<'a> Reader<'a> {
                 Err(why) => log.skip(entry.row, why),
             }
         }
-        let mut rows = neighbours::join(rows, options, log);
+        let mut rows = halves::join(rows, options, log);
         let mut by_table: BTreeMap<usize, Vec<&mut Candidate>> = BTreeMap::new();
         rows.iter_mut().for_each(|row| by_table.entry(row.entry.columns.place).or_default().push(row));
         by_table

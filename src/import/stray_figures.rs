@@ -22,14 +22,23 @@ fn is_power_of_ten(word: &str) -> bool {
     ["10", "100", "1000", "10000"].contains(&word)
 }
 
+fn is_beside_a_power_of_ten(word: &str) -> bool {
+    ["8", "9", "09", "11", "12", "99", "101", "999", "1001"].contains(&word)
+}
+
+/// Without tags such as `BT10`, and parted where a number's neighbours say nothing of it.
+fn clauses(text: &str) -> Vec<Spaced> {
+    let text = pattern!(r"\b[A-WYZ][A-WYZ]?[A-WYZ]?10+\b").replace_all(text, " ");
+    let text = text.replace('%', " percent ").replace('°', " deg ").replace('=', " is ").replace(", ", ";");
+    text.split([';', '(', ')']).map(Spaced::of).collect()
+}
+
 impl Counters {
     pub fn of(entries: &[&Entry]) -> Self {
         let mut counters = HashSet::new();
         for Spaced(text) in entries.iter().flat_map(|entry| texts_with_numbers(entry)).map(Spaced::of) {
             let words = text.split_whitespace();
-            for (word, _) in
-                words.clone().zip(words.skip(1)).filter(|(_, next)| is_number(next) && !is_power_of_ten(next))
-            {
+            for (word, _) in words.clone().zip(words.skip(1)).filter(|(_, next)| is_beside_a_power_of_ten(next)) {
                 if !counters.contains(word) {
                     counters.insert(word.to_owned());
                 }
@@ -40,11 +49,13 @@ impl Counters {
 
     /// The first, with the words beside it.
     pub fn stray_figure_in(&self, entry: &Entry) -> Option<String> {
-        texts_with_numbers(entry).filter(|text| text.contains("10")).find_map(|text| self.in_text(text))
+        texts_with_numbers(entry)
+            .filter(|text| text.contains("10"))
+            .flat_map(clauses)
+            .find_map(|clause| self.in_clause(&clause))
     }
 
-    fn in_text(&self, text: &str) -> Option<String> {
-        let Spaced(spaced) = Spaced::of(&text.replace('%', " percent ").replace('°', " deg "));
+    fn in_clause(&self, Spaced(spaced): &Spaced) -> Option<String> {
         let words: Vec<&str> = spaced.split_whitespace().collect();
         let word =
             |at: usize, by: isize| at.checked_add_signed(by).and_then(|at| words.get(at)).copied().unwrap_or_default();

@@ -35,6 +35,7 @@ fn merit(rows: &[Row]) -> (usize, usize) {
 fn with_aligned_headings(mut rows: Vec<Row>) -> Vec<Row> {
     if let [first, second, ..] = &mut rows[..]
         && first.cells.len() == 1
+        && (first.cell(0).contains("  ") || first.cell(0).starts_with(['#', '/']))
         && second.filled().any(is_address)
     {
         let words = first.cell(0).split_whitespace().skip_while(|word| ["REM", "#", "//"].contains(word));
@@ -55,7 +56,7 @@ fn without_padding(text: &str, separator: u8) -> Cow<'_, str> {
     if !text.contains(" \"") {
         return text.into();
     }
-    pattern!(r#"([,;|\t]) +("[^"\n]*")_*"#).replace_all(text, unpadded)
+    pattern!(r#"([,;|\t]) +("[^"\n]+")_*"#).replace_all(text, unpadded)
 }
 
 fn records(text: &str, separator: u8, has_quotes: bool) -> impl Iterator<Item = csv::StringRecord> {
@@ -117,8 +118,19 @@ fn markdown(text: &str, most: usize) -> Vec<Row> {
 }
 
 fn without_markup(cell: &str) -> String {
-    let cell =
-        cell.replace("**", "").replace("~~", "").replace(['`', '\\'], "").replace('¦', "|").replace("&nbsp;", " ");
+    const ENTITIES: [(&str, &str); 7] = [
+        ("&nbsp;", " "),
+        ("&deg;", "°"),
+        ("&times;", "×"),
+        ("&micro;", "µ"),
+        ("&sup2;", "²"),
+        ("&sup3;", "³"),
+        ("&amp;", "&"),
+    ];
+    let mut cell = cell.replace("**", "").replace("~~", "").replace(['`', '\\'], "").replace('¦', "|");
+    if cell.contains('&') {
+        cell = ENTITIES.iter().fold(cell, |cell, (entity, sign)| cell.replace(entity, sign));
+    }
     if !cell.contains(['<', '[']) {
         return cell;
     }

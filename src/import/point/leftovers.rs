@@ -4,7 +4,7 @@ use super::Candidate;
 use crate::import::doubt::Aspect;
 use crate::import::entries::Entry;
 use crate::import::evidence::Evidence;
-use crate::import::meaning::Meaning as M;
+use crate::import::meaning::{Meaning as M, letter};
 use crate::import::remarks::{Hint, Remark};
 use crate::import::row::{CELL_LIMIT, COLUMN_LIMIT};
 use crate::import::scales::{self, Scale};
@@ -55,6 +55,12 @@ pub fn weigh(row: &mut Candidate, evidence: &Evidence) {
     }
     weigh_unknown_columns(row);
     weigh_stray_figures(row, evidence);
+    if let Some(step) = evidence.shown_step(entry).filter(|step| *step != row.draft.scale) {
+        let scale = row.draft.scale;
+        let why =
+            say!("Its factor is taken as {scale}, but numbers beside the list's defaults suggest {step}.", scale, step);
+        row.doubt(Aspect::Scale, &format!("{scale} or {step}"), why);
+    }
 }
 
 fn weigh_stray_figures(row: &mut Candidate, evidence: &Evidence) {
@@ -158,13 +164,16 @@ fn weigh_unknown_columns(row: &mut Candidate) {
     for (index, (column, cell)) in
         entry.columns.each.iter().zip(&entry.row.cells).enumerate().filter(|(_, (column, _))| column.may_scale)
     {
-        if cells::number(cell).is_some_and(|number| !number.is_zero() && (number != Decimal::ONE || column.has_zeros))
+        if cells::number(cell)
+            .is_some_and(|number| !number.is_zero() && (number != Decimal::ONE || column.may_count_decimals))
             && !row.is_scaled
         {
             let (name, cell) = (entry.columns.name_of(index), excerpt(cell));
+            // An answer about one column must not reach another's rows.
+            let is_one_of_several = entry.columns.each.iter().filter(|column| column.may_scale).count() > 1;
             row.doubt(
                 Aspect::Scale,
-                &cell,
+                &if is_one_of_several { format!("{cell} in {}", letter(index)) } else { cell.clone() },
                 say!("Column {name} is not understood, and its “{cell}” may be a scale (--column).", name, cell),
             );
         }

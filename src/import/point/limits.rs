@@ -2,7 +2,8 @@
 
 use super::Candidate;
 use crate::import::doubt::Aspect;
-use crate::import::evidence::{BareFactors, Evidence};
+use crate::import::evidence::Evidence;
+use crate::import::factors::BareFactors;
 use crate::import::log::Log;
 use crate::import::meaning::Meaning as M;
 use crate::import::options::{FactorUse, LimitsIn, Options};

@@ -113,9 +113,9 @@ fn access(row: &mut Candidate, context: &Context) -> Access {
     let section = &row.entry.section;
     match stated {
         _ if row.remarks.iter().any(Remark::says_read_only) => Access::Read,
-        None if row.entry.is_titled_read_only() => Access::Read,
-        None if section.follows_read_only && row.draft.table.is_writable() => {
-            let why = say!("A title above says “read only”, and it is not clear whether that holds for this row.");
+        None if row.entry.is_called_read_only() => Access::Read,
+        None if row.entry.may_be_read_only() && row.draft.table.is_writable() => {
+            let why = say!("A title or note says “read only”, and it is not clear whether that holds for this row.");
             row.doubt(Aspect::Access, section.title.as_deref().unwrap_or("title"), why);
             Access::Read
         }

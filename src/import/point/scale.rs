@@ -2,7 +2,7 @@
 
 use super::{Candidate, Context};
 use crate::import::doubt::Aspect;
-use crate::import::evidence::{self, BareFactors};
+use crate::import::factors::{self, BareFactors};
 use crate::import::meaning::Meaning as M;
 use crate::import::options::FactorUse;
 use crate::import::remarks::Hint;
@@ -238,7 +238,7 @@ fn of_bare_factor(row: &mut Candidate, factor: Decimal, words: &str, context: &C
         BareFactors::Known(how) => {
             let is_odd_fraction =
                 how == FactorUse::Divide && factor.abs() < Decimal::ONE && !context.evidence.fractions_divide_too;
-            let shown = evidence::shown_by(row.entry);
+            let shown = factors::shown_by(row.entry);
             if shown.map_or(is_odd_fraction, |shown| shown != how) {
                 in_doubt_of_direction(row, words);
             }
@@ -246,7 +246,7 @@ fn of_bare_factor(row: &mut Candidate, factor: Decimal, words: &str, context: &C
         }
         BareFactors::Guessed(how) => {
             in_doubt_of_direction(row, words);
-            applied(factor, evidence::shown_by(row.entry).unwrap_or(how))
+            applied(factor, factors::shown_by(row.entry).unwrap_or(how))
         }
     }
 }

@@ -28,6 +28,11 @@ fn whatever_may_change_a_row_and_is_not_understood_makes_it_doubtful() {
         ("Type,Offset", "u16,40", "scale offset 40"),
         ("Type,Mnożnik", "u16,0.1", "scale 0.1"),
         ("Type,K", "u16,10\n40002,Count,u16,1\n40003,Mode,u16,1", "scale 10"),
+        ("Type,Unit,Dc", "s16,°C,1\n40002,Mode,u16,,0", "scale 1"),
+        ("Type,Value", "u16,10\n40002,Count,u16,1", "scale 10"),
+        ("Type,Remark", "s16,\"-400 to 1250, fattore 10\"", "scale fattore 10"),
+        ("Type,Raw,Default,Scale", "s16,450,45,0.5°C\n40002,Night,s16,300,30,0.5°C", "scale 0.5 or 0.1"),
+        ("Type,Num. decimali", "s16,1", "scale 1"),
         ("Type,K", "u16,2", "scale 2"),
         ("Type,Step", "u16,0.5", "scale 0.5"),
         ("Type,Unit", "s16,dC", "scale dc"),
@@ -76,6 +81,16 @@ fn neighbours_titles_and_notes_can_put_a_row_in_doubt() {
         ("Address,Name,Type,Factor,Unit,Max\n40001,a,u16,0.1,V,280\n40002,b,u16,0.1,°C,650", "limits raw"),
         ("Address,Name,Type\n30001,Energy,u16\n30002,Energy,u16", "type two rows"),
         ("Address,Name,Type\n30001,Energy word 1,u16\n30002,Energy word 2,u16", "type two rows"),
+        ("Address,Name,Type\n30001,Energy bits 0-15,u16\n30002,Energy bits 16-31,u16", "type two rows"),
+        ("Address,Name,Type\n30001,Energy most significant,u16\n30002,Energy least significant,u16", "type two rows"),
+        ("Address,Name,Type\n30001,Energy,u16\n30002,Energy (cont.),u16", "type two rows"),
+        ("Address,Name,Type,Range\n30001,Energy L,u16,0-9999\n30002,Energy H,u16,0-9999", "type decimal halves"),
+        ("Address,Name,Type,Unit\n30001,Energy L,u16,kWh\n30002,Energy H,u16,MWh", "type decimal halves"),
+        ("Address,Name,Type\n40001,a,u16\nAll registers are read only", "access title"),
+        (
+            "Address,Name,Type\nStatus (RO)\n40001,a,u16\nElectrical parameters\n40002,b,u16",
+            "access electrical parameters",
+        ),
         ("Address,Name,Type,Multiplier,Unit\n30001,a,u16,10,V\n30002,b,u16,10,W", "scale 10"),
         (
             "Address,Name,Type\nReadings (read only)\n40001,a,u16\nEngine\n40002,b,u16\nSettings\n40003,c,u16",
@@ -97,6 +112,8 @@ fn numbers_that_only_count_and_names_that_only_repeat_are_no_cause_for_doubt() {
         "Pos,Address,Name,Type,Menu\n4,30001,a,u16,117\n5,30002,b,u16,119\n6,30003,c,u16,200",
         "Address,Name,Type,Unit\n30001,Noise,u16,dB\n30002,Level,u16,cm\n30003,Age,u16,days",
         "Address,Name,Type,Remark\n30001,Voltage,u16,Phase A\n30002,Voltage,u16,Phase B",
+        "Address,Name,Type,Remark\n30001,BT10 brine in,u16,\n30002,Fan,u16,100 = full speed",
+        "Address,Name,Type\n30001,Energy 1,u16\n30002,Energy 2,u16\n30003,Register 3,u16\n30004,Register 4,u16",
         "Address,Name,Type\n30001,Alarm word 1,u16\n30002,Alarm word 2,u16",
     ] {
         assert_eq!(open_doubts(text, &Options::default()), [""; 0], "{text}");
@@ -127,6 +144,13 @@ fn one_answer_settles_a_whole_kind_and_no_other() {
         ["holding 0 I16 0.1 °C control -5..30", "holding 1 U16 1 control 0..3 ?", "holding 2 I16 0.1 °C control 5..30"]
     );
     assert_eq!(open_doubts(text, &options), ["type 7"]);
+}
+
+#[test]
+fn a_long_type_as_the_answer_joins_the_two_rows() {
+    let answers = [(Subject::parse("type two rows").unwrap(), Answer::parse("uint32").unwrap())].into();
+    let list = ListFile::of_text("", "Address,Name,Type\n30001,Energy word 1,u16\n30002,Energy word 2,u16").unwrap();
+    assert_eq!(describe(&list, &Options { answers, ..Options::default() }).unwrap(), ["input 0 U32 1 reading"]);
 }
 
 #[test]

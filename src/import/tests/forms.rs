@@ -21,6 +21,7 @@ fn a_scale_is_found_wherever_it_is_written() {
         "Adresse;Désignation;Type;Facteur;Unité\n30001;Départ;entier signé 16 bits;0,1;°C",
         "Dirección;Nombre;Tipo;Escala;Unidad\n30001;Impulsión;entero con signo;0,1;°C",
         "REM Address Name     Type  Unit\n30001;  \"Flow\"___;  s16;  \"0.1°C\"__",
+        "| Address | Description | Type | Measurement unit |\n|-|--|-|-|\n| 30001 | Flow | s16 | &deg;C/10 |",
         "# Boiler\n\nSome, words.\n\n| **Address** | Name | Type | Unit |\n|--:|---|---|---|\n| `30001` | Flow | s16 | 0.1°C |",
         "Register  Name       Dim Type     Bytes Dec\n=========================================\n30001     Flow water °C  Integer      2   1\n\nValue  Name\n-----\n    0  Off",
     ] {
@@ -39,11 +40,29 @@ fn ranges_show_whether_a_factor_divides() {
 }
 
 #[test]
-fn a_title_that_calls_some_addresses_read_only_speaks_for_just_those() {
-    comes_in_as(
-        "1 to 9 are settings; 10 to 19 are read only\nAddress,Name,Type\n40009,a,u16\nEngine\n40010,b,u16\n40020,c,u16",
-        &["holding 8 U16 1 control", "holding 9 U16 1 reading", "holding 19 U16 1 control"],
-    );
+fn a_title_or_note_that_calls_some_addresses_read_only_speaks_for_just_those() {
+    let rows = "Address,Name,Type\n40009,a,u16\n40010,b,u16\n40020,c,u16";
+    for (text, roles) in [
+        (format!("1 to 9 are settings; 10 to 19 are read only\n{rows}"), ["control", "reading", "control"]),
+        (
+            format!("Registers 1-9 are read/write. Registers 10 through 29 are read only.\n{rows}"),
+            ["control", "reading", "reading"],
+        ),
+        (format!("Registers 40001-40009 and 40020-40029 are read only\n{rows}"), ["reading", "control", "reading"]),
+        (format!("{rows}\nNote: registers 40010 to 40011 are read only"), ["control", "reading", "control"]),
+        (format!("Zone 1-4 temperatures read only\n{rows}"), ["reading"; 3]),
+        (rows.replace(",b,", ",b (RO),"), ["control", "reading", "control"]),
+    ] {
+        let points = import(&text).unwrap();
+        assert_eq!(points.iter().map(|point| point.rsplit(' ').next().unwrap()).collect::<Vec<_>>(), roles, "{text}");
+    }
+}
+
+#[test]
+fn a_type_may_name_a_table_of_bits() {
+    let list = ListFile::of_text("", "Address,Name,Type\n50,Flow,uint16\n50,Pump,Coil").unwrap();
+    let points = describe(&list, &Options { table: Some(Table::Holding), ..Options::default() }).unwrap();
+    assert_eq!(points, ["holding 50 U16 1 control", "coil 50 Flag 1 control"]);
 }
 
 #[test]

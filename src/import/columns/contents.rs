@@ -1,193 +1,31 @@
-//! Stage 3: what each column of a table means, judged by its heading and by what it holds.
+//! What one column may mean, by its heading and its cells.
 
-use super::address::{Style, bits_in};
-use super::headings::Asked;
-use super::log::Log;
-use super::meaning::{Meaning as M, letter};
-use super::options::Options;
-use super::remarks::{self, Hint, Remark};
-use super::row::Row;
-use super::scales::{self, Scale};
-use super::words::{WORDS, named};
-use super::{cells, headings, types};
-use crate::text::{excerpt, list};
+use super::SAMPLE;
+use crate::import::address::{Style, bits_in};
+use crate::import::headings::{self, Asked};
+use crate::import::meaning::Meaning as M;
+use crate::import::row::Row;
+use crate::import::scales::{self, Scale};
+use crate::import::words::{WORDS, named};
+use crate::import::{cells, types};
 use rust_decimal::Decimal;
 use std::collections::{BTreeMap, HashSet};
 
-const SAMPLE: usize = 300;
 /// No list uses more different factors than this. Limits and defaults vary more.
 const MOST_SCALES: usize = 12;
 
-#[derive(Clone, Debug)]
-pub struct Column {
-    pub heading: String,
-    pub meaning: M,
-    /// Its first cells, to know it by. It is empty if it has none.
-    pub samples: Vec<String>,
-    /// No heading that is known says so, but its numbers look like factors or counts of decimals.
-    pub may_scale: bool,
-    /// Among counts of decimals, 1 is a scale too.
-    pub has_zeros: bool,
-    /// It is not used, but is headed as another address, a page or a mask.
-    pub may_move: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct Columns {
-    pub place: usize,
-    pub has_headings: bool,
-    pub each: Vec<Column>,
-    /// It has a column for them, so a row with none is unscaled whatever the notes say.
-    pub states_scales: bool,
-    /// What the headings say of the values under them.
-    pub remarks: Vec<Remark>,
-    pub style: Style,
-    /// A column that gives each address again in another notation.
-    pub twin: Option<(usize, Style)>,
-    /// Where no column is sure to hold the addresses, those that may.
-    pub possible_addresses: Vec<usize>,
-}
-
-impl Columns {
-    pub fn of(&self, meaning: M) -> Option<usize> {
-        self.each.iter().position(|column| column.meaning == meaning)
-    }
-
-    pub fn heading(&self, meaning: M) -> &str {
-        self.of(meaning).map_or("", |column| &self.each[column].heading)
-    }
-
-    pub fn name_of(&self, column: usize) -> String {
-        match self.each[column].heading.as_str() {
-            "" => letter(column),
-            heading => format!("{} “{}”", letter(column), excerpt(heading)),
-        }
-    }
-
-    /// Addresses with neither names nor types are something else, such as a table of unit ids.
-    pub fn lists_registers(&self) -> bool {
-        [M::Name, M::Description, M::Type].into_iter().any(|meaning| self.of(meaning).is_some())
-    }
-
-    pub fn describe(&self, log: &mut Log) {
-        let named = |is_used: bool| {
-            let own = self.each.iter().enumerate().filter(move |(_, column)| {
-                !column.samples.is_empty() && matches!(column.meaning, M::Remark | M::Ignore) != is_used
-            });
-            list(own.map(|(index, column)| {
-                if is_used {
-                    format!("{} = {}", self.name_of(index), column.meaning.label())
-                } else {
-                    self.name_of(index)
-                }
-            }))
-        };
-        log.assume(say!("Columns: {columns} (--column).", columns = named(true)));
-        if !named(false).is_empty() {
-            log.assume(say!("Columns that were not used: {columns}.", columns = named(false)));
-        }
-    }
-
-    /// The user's choices stand. The best of the rest are taken in turn.
-    pub fn judge(place: usize, heading: Option<&Row>, rows: &[&Row], options: &Options) -> Self {
-        let rows: Vec<&Row> = rows.iter().copied().filter(|row| row.filled().count() > 1).collect();
-        let sample: Vec<&Row> = rows.iter().step_by(rows.len().div_ceil(SAMPLE).max(1)).copied().collect();
-        let width = rows.iter().chain(&heading).map(|row| row.cells.len()).max().unwrap_or(0);
-        let all: Vec<Evidence> = (0..width).map(|index| Evidence::of(index, heading, &rows, &sample)).collect();
-        let mut meanings: Vec<Option<M>> = (0..width).map(|index| options.meaning_of(place, index)).collect();
-        let is_address_chosen = meanings.contains(&Some(M::Address));
-        let mut bids: Vec<(f32, usize, M)> = Vec::new();
-        for (index, column) in all.iter().enumerate().filter(|(_, column)| !column.cells.is_empty()) {
-            bids.extend(M::all().filter_map(|meaning| Some((column.bid(meaning)?, index, meaning))));
-        }
-        bids.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (_, index, meaning) in bids {
-            if meanings[index].is_none() && (meaning.may_repeat() || !meanings.contains(&Some(meaning))) {
-                meanings[index] = Some(meaning);
-            }
-        }
-        let address = meanings.iter().position(|meaning| *meaning == Some(M::Address));
-        let style_of = |index: usize| Style::of(all[index].heading, rows.iter().map(|row| row.cell(index)));
-        let is_twin = |index: &usize| {
-            !is_address_chosen
-                && meanings[*index].is_none_or(|meaning| meaning == M::Offset)
-                && all[*index].is_surely_addresses()
-                && address
-                    .is_some_and(|address| keep_in_step(&sample, [address, *index].map(|own| (own, style_of(own)))))
-        };
-        let twin = (0..width).find(is_twin);
-        let has_scales = meanings.iter().any(|meaning| matches!(meaning, Some(M::Factor | M::Decimals)));
-        let counts_within_pages = address.is_some_and(|address| all[address].named(M::Offset) > 0.0);
-        let may_move = |index: usize| {
-            let column = &all[index];
-            let is_another_address = !is_address_chosen && column.is_another_address() && !is_twin(&index);
-            let is_a_mask_or_page =
-                WORDS.masks.occur_in(column.heading) || (counts_within_pages && WORDS.pages.occur_in(column.heading));
-            meanings[index].is_none() && (is_another_address || (is_a_mask_or_page && column.numbers() > 0.5))
-        };
-        let column = |(index, column): (usize, &Evidence)| Column {
-            may_move: may_move(index),
-            heading: column.heading.to_owned(),
-            meaning: meanings[index].filter(|_| twin != Some(index)).unwrap_or(M::Remark),
-            samples: rows
-                .iter()
-                .map(|row| row.cell(index))
-                .filter(|cell| !cell.is_empty())
-                .take(2)
-                .map(excerpt)
-                .collect(),
-            may_scale: meanings[index].is_none() && !has_scales && column.looks_like_scales(),
-            has_zeros: column.cells.contains(&"0"),
-        };
-        let each: Vec<Column> = all.iter().enumerate().map(column).collect();
-        Self {
-            place,
-            remarks: each.iter().flat_map(remarks_in_heading).collect(),
-            has_headings: heading.is_some(),
-            states_scales: has_scales,
-            each,
-            style: address.map(style_of).unwrap_or_default(),
-            twin: twin.map(|twin| (twin, style_of(twin))),
-            possible_addresses: (0..width)
-                .filter(|index| address.is_none() && all[*index].could_be_addresses())
-                .collect(),
-        }
-    }
-}
-
-/// Most headings name what their cells say, as "Signed" does, so only a figure or an order in them counts.
-fn remarks_in_heading(column: &Column) -> Vec<Remark> {
-    let mut all = remarks::in_heading(&column.heading);
-    all.retain(|remark| match column.meaning {
-        M::Unit | M::Range => true,
-        M::Ignore | M::Address | M::Factor | M::Decimals | M::Order => false,
-        _ => remark.gives_a_figure() || matches!(remark.hint, Hint::Order(_)),
-    });
-    all
-}
-
-/// Whether two columns mostly give the same address, but for a table's digit or a base of 1.
-fn keep_in_step(rows: &[&Row], columns: [(usize, Style); 2]) -> bool {
-    let pairs = rows.iter().filter_map(|row| {
-        let [one, other] = columns.map(|(column, style)| style.parse(row.cell(column)));
-        Some(one?.number.abs_diff(other?.number))
-    });
-    let (near, far): (Vec<u32>, Vec<u32>) = pairs.partition(|distance| (distance + 1) % 10_000 <= 2);
-    near.len() > far.len()
-}
-
 /// What there is to go by for one column.
-struct Evidence<'a> {
-    heading: &'a str,
+pub struct Contents<'a> {
+    pub heading: &'a str,
     has_headings: bool,
     named: BTreeMap<M, u8>,
-    cells: Vec<&'a str>,
+    pub cells: Vec<&'a str>,
     /// The share of rows that have a cell here.
     filled: f32,
 }
 
-impl<'a> Evidence<'a> {
-    fn of(index: usize, heading: Option<&'a Row>, rows: &[&'a Row], sample: &[&'a Row]) -> Self {
+impl<'a> Contents<'a> {
+    pub fn of(index: usize, heading: Option<&'a Row>, rows: &[&'a Row], sample: &[&'a Row]) -> Self {
         let cells_of = |rows: &[&'a Row]| -> Vec<&'a str> {
             rows.iter()
                 .map(|row| row.cell(index))
@@ -206,7 +44,7 @@ impl<'a> Evidence<'a> {
         }
     }
 
-    fn named(&self, meaning: M) -> f32 {
+    pub fn named(&self, meaning: M) -> f32 {
         self.named.get(&meaning).map_or(0.0, |score| (*score).into())
     }
 
@@ -214,11 +52,11 @@ impl<'a> Evidence<'a> {
         self.cells.iter().filter(|cell| test(cell)).count() as f32 / self.cells.len().max(1) as f32
     }
 
-    fn numbers(&self) -> f32 {
+    pub fn numbers(&self) -> f32 {
         self.share(|cell| cells::number(cell).is_some())
     }
 
-    fn kinds(&self) -> usize {
+    pub fn kinds(&self) -> usize {
         self.cells.iter().collect::<HashSet<_>>().len()
     }
 
@@ -235,7 +73,7 @@ impl<'a> Evidence<'a> {
         self.share(|cell| style.parse(cell).is_some()) >= 0.5
     }
 
-    fn could_be_addresses(&self) -> bool {
+    pub fn could_be_addresses(&self) -> bool {
         self.variety() > 0.5 && self.holds_addresses()
     }
 
@@ -243,7 +81,7 @@ impl<'a> Evidence<'a> {
         self.share(|cell| pattern!(r"^[34]\d{4,5}\b").is_match(cell))
     }
 
-    fn is_surely_addresses(&self) -> bool {
+    pub fn is_surely_addresses(&self) -> bool {
         let is_named = self.named(M::Address) > 0.0
             && self.named(M::Length).max(self.named(M::LastAddress)) < self.named(M::Address);
         let is_marked = || self.share_with_table_prefix() > 0.8 || self.share(|cell| cell.starts_with("0x")) > 0.8;
@@ -251,7 +89,7 @@ impl<'a> Evidence<'a> {
         varies && (is_named || (self.named.is_empty() && self.variety() > 0.5 && is_marked())) && self.holds_addresses()
     }
 
-    fn is_another_address(&self) -> bool {
+    pub fn is_another_address(&self) -> bool {
         WORDS.true_addresses.occur_in(self.heading)
             && !WORDS.other_protocols.occur_in(self.heading)
             && self.is_surely_addresses()
@@ -290,7 +128,9 @@ impl<'a> Evidence<'a> {
         let is_described = self.named.is_empty() || self.named(M::Description) > 0.0;
         let repeats = self.cells.len() > 3 && self.variety() < 0.3;
         match self.named(M::Name) > 0.0 {
-            _ if self.numbers() > 0.5 => None,
+            _ if self.numbers() > 0.5 || (self.named(M::Unit) > 0.0 && self.share(scales::holds_common_unit) > 0.3) => {
+                None
+            }
             true if repeats => Some(0.25),
             true => Some(1.0 + 3.0 * self.filled + self.variety()),
             false if self.named(M::Description) > 0.0 && self.filled > 0.8 && self.variety() > 0.1 => Some(0.8),
@@ -307,19 +147,31 @@ impl<'a> Evidence<'a> {
         numbers.len() > 1 && numbers.windows(2).all(|pair| pair[1] == pair[0] + Decimal::ONE)
     }
 
-    /// Where the heading does not say what numbers are, only they themselves can show that they are no scales.
-    fn looks_like_scales(&self) -> bool {
-        let explains_numbers =
-            |meaning: &M| !matches!(meaning, M::Remark | M::Description | M::Name | M::Unit | M::Type | M::Format);
-        let is_explained = self.named.keys().any(explains_numbers) || WORDS.idle_headings.occur_in(self.heading);
-        let are_marks = self.share(|cell| cell == "0" || cell == "1") == 1.0;
+    pub fn holds_marks(&self) -> bool {
+        self.share(|cell| cell == "0" || cell == "1") == 1.0
+    }
+
+    /// Whether its heading leaves open what its numbers are.
+    pub fn is_unexplained(&self) -> bool {
+        let is_vague = |meaning: &M| {
+            matches!(meaning, M::Remark | M::Description | M::Name | M::Unit | M::Type | M::Format | M::Range)
+        };
+        self.named.keys().all(is_vague) && !WORDS.idle_headings.occur_in(self.heading)
+    }
+
+    pub fn may_count_decimals(&self) -> bool {
+        WORDS.perhaps_decimals.occur_in(self.heading)
+    }
+
+    pub fn looks_like_scales(&self) -> bool {
         let are_round = self.share(|cell| cells::number(cell).is_some_and(scales::could_be_a_factor)) > 0.6;
-        are_round && self.kinds() <= MOST_SCALES && !is_explained && !are_marks && !self.counts_up()
+        let is_suspect = self.may_count_decimals() || (self.is_unexplained() && !self.holds_marks());
+        are_round && is_suspect && self.kinds() <= MOST_SCALES && !self.counts_up()
     }
 
     /// A column that is headed as a type, a scale or the like is taken as one even if no cell is understood.
     /// Its rows are then doubted, where they would otherwise come in as if it were not there.
-    fn bid(&self, meaning: M) -> Option<f32> {
+    pub fn bid(&self, meaning: M) -> Option<f32> {
         let named = self.named(meaning);
         let by_heading = |fits: f32| (named > 0.0 && fits >= 0.5).then_some(2.0 + named + fits);
         // Some contents speak for themselves, whatever the heading says.
@@ -377,7 +229,10 @@ impl<'a> Evidence<'a> {
                 let fits = self.share(|cell| {
                     cells::range(cell).is_some() || cells::choices(cell).is_some() || cells::is_an_unread_range(cell)
                 });
-                (named > 0.0 && fits + self.numbers() > 0.0).then_some(1.0 + named + fits)
+                let may_be_factors = self.cells.len() > 1
+                    && self.share(|cell| cells::number(cell).is_some_and(scales::is_power_of_ten)) == 1.0;
+                (named > 0.0 && fits + self.numbers() > 0.0 && (!may_be_factors || self.holds_marks()))
+                    .then_some(1.0 + named + fits)
             }
             M::Bit => by_heading(self.share(|cell| bits_in(cell).is_some()))
                 .filter(|_| self.share(|cell| ["16", "32", "64"].contains(&cell)) < 0.5)

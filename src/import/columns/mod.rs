@@ -1,0 +1,184 @@
+//! Stage 3: what each column of a table means, judged by its heading and by what it holds.
+
+mod contents;
+
+use super::address::Style;
+use super::cells;
+use super::log::Log;
+use super::meaning::{Meaning as M, letter};
+use super::options::Options;
+use super::remarks::{self, Hint, Remark};
+use super::row::Row;
+use super::words::WORDS;
+use crate::text::{excerpt, list};
+use contents::Contents;
+
+const SAMPLE: usize = 300;
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub heading: String,
+    pub meaning: M,
+    /// Its first cells, to know it by. It is empty if it has none.
+    pub samples: Vec<String>,
+    /// No heading that is known says so, but its numbers look like factors or counts of decimals.
+    pub may_scale: bool,
+    /// Among counts of decimals, 1 is a scale too.
+    pub may_count_decimals: bool,
+    /// It is not used, but is headed as another address, a page or a mask.
+    pub may_move: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Columns {
+    pub place: usize,
+    pub has_headings: bool,
+    pub each: Vec<Column>,
+    /// It has a column for them, so a row with none is unscaled whatever the notes say.
+    pub states_scales: bool,
+    /// What the headings say of the values under them.
+    pub remarks: Vec<Remark>,
+    pub style: Style,
+    /// A column that gives each address again in another notation.
+    pub twin: Option<(usize, Style)>,
+    /// Where no column is sure to hold the addresses, those that may.
+    pub possible_addresses: Vec<usize>,
+}
+
+impl Columns {
+    pub fn of(&self, meaning: M) -> Option<usize> {
+        self.each.iter().position(|column| column.meaning == meaning)
+    }
+
+    pub fn heading(&self, meaning: M) -> &str {
+        self.of(meaning).map_or("", |column| &self.each[column].heading)
+    }
+
+    pub fn name_of(&self, column: usize) -> String {
+        match self.each[column].heading.as_str() {
+            "" => letter(column),
+            heading => format!("{} “{}”", letter(column), excerpt(heading)),
+        }
+    }
+
+    /// Addresses with neither names nor types are something else, such as a table of unit ids.
+    pub fn lists_registers(&self) -> bool {
+        [M::Name, M::Description, M::Type].into_iter().any(|meaning| self.of(meaning).is_some())
+    }
+
+    pub fn describe(&self, log: &mut Log) {
+        let named = |is_used: bool| {
+            let own = self.each.iter().enumerate().filter(move |(_, column)| {
+                !column.samples.is_empty() && matches!(column.meaning, M::Remark | M::Ignore) != is_used
+            });
+            list(own.map(|(index, column)| {
+                if is_used {
+                    format!("{} = {}", self.name_of(index), column.meaning.label())
+                } else {
+                    self.name_of(index)
+                }
+            }))
+        };
+        log.assume(say!("Columns: {columns} (--column).", columns = named(true)));
+        if !named(false).is_empty() {
+            log.assume(say!("Columns that were not used: {columns}.", columns = named(false)));
+        }
+    }
+
+    /// The user's choices stand. The best of the rest are taken in turn.
+    pub fn judge(place: usize, heading: Option<&Row>, rows: &[&Row], options: &Options) -> Self {
+        let rows: Vec<&Row> = rows.iter().copied().filter(|row| row.filled().count() > 1).collect();
+        let sample: Vec<&Row> = rows.iter().step_by(rows.len().div_ceil(SAMPLE).max(1)).copied().collect();
+        let width = rows.iter().chain(&heading).map(|row| row.cells.len()).max().unwrap_or(0);
+        let all: Vec<Contents> = (0..width).map(|index| Contents::of(index, heading, &rows, &sample)).collect();
+        let mut meanings: Vec<Option<M>> = (0..width).map(|index| options.meaning_of(place, index)).collect();
+        let is_address_chosen = meanings.contains(&Some(M::Address));
+        let mut bids: Vec<(f32, usize, M)> = Vec::new();
+        for (index, column) in all.iter().enumerate().filter(|(_, column)| !column.cells.is_empty()) {
+            bids.extend(M::all().filter_map(|meaning| Some((column.bid(meaning)?, index, meaning))));
+        }
+        bids.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (_, index, meaning) in bids {
+            if meanings[index].is_none() && (meaning.may_repeat() || !meanings.contains(&Some(meaning))) {
+                meanings[index] = Some(meaning);
+            }
+        }
+        let address = meanings.iter().position(|meaning| *meaning == Some(M::Address));
+        let style_of = |index: usize| Style::of(all[index].heading, rows.iter().map(|row| row.cell(index)));
+        let is_twin = |index: &usize| {
+            !is_address_chosen
+                && meanings[*index].is_none_or(|meaning| meaning == M::Offset)
+                && all[*index].is_surely_addresses()
+                && address
+                    .is_some_and(|address| keep_in_step(&sample, [address, *index].map(|own| (own, style_of(own)))))
+        };
+        let twin = (0..width).find(is_twin);
+        let has_scales = meanings.iter().any(|meaning| matches!(meaning, Some(M::Factor | M::Decimals)));
+        let counts_within_pages = address.is_some_and(|address| all[address].named(M::Offset) > 0.0);
+        let may_move = |index: usize| {
+            let column = &all[index];
+            let is_another_address = !is_address_chosen && column.is_another_address() && !is_twin(&index);
+            let is_a_mask_or_page =
+                WORDS.masks.occur_in(column.heading) || (counts_within_pages && WORDS.pages.occur_in(column.heading));
+            meanings[index].is_none() && (is_another_address || (is_a_mask_or_page && column.numbers() > 0.5))
+        };
+        // Ones beside units, and zeros beside none, may be counts of decimals.
+        let marks_measured_rows = |index: usize| {
+            let unit = meanings.iter().position(|meaning| *meaning == Some(M::Unit));
+            let has_unit = |row: &Row| unit.is_some_and(|unit| !cells::is_blank(row.cell(unit)));
+            let fits = |row: &&Row| row.cell(index) != "1" || has_unit(row);
+            all[index].is_unexplained() && all[index].holds_marks() && all[index].kinds() == 2 && rows.iter().all(fits)
+        };
+        let column = |(index, column): (usize, &Contents)| Column {
+            may_move: may_move(index),
+            heading: column.heading.to_owned(),
+            meaning: meanings[index].filter(|_| twin != Some(index)).unwrap_or(M::Remark),
+            samples: rows
+                .iter()
+                .map(|row| row.cell(index))
+                .filter(|cell| !cell.is_empty())
+                .take(2)
+                .map(excerpt)
+                .collect(),
+            may_scale: meanings[index].is_none()
+                && !has_scales
+                && !may_move(index)
+                && (column.looks_like_scales() || marks_measured_rows(index)),
+            may_count_decimals: column.cells.contains(&"0") || column.may_count_decimals(),
+        };
+        let each: Vec<Column> = all.iter().enumerate().map(column).collect();
+        Self {
+            place,
+            remarks: each.iter().flat_map(remarks_in_heading).collect(),
+            has_headings: heading.is_some(),
+            states_scales: has_scales,
+            each,
+            style: address.map(style_of).unwrap_or_default(),
+            twin: twin.map(|twin| (twin, style_of(twin))),
+            possible_addresses: (0..width)
+                .filter(|index| address.is_none() && all[*index].could_be_addresses())
+                .collect(),
+        }
+    }
+}
+
+/// Most headings name what their cells say, as "Signed" does, so only a figure or an order in them counts.
+fn remarks_in_heading(column: &Column) -> Vec<Remark> {
+    let mut all = remarks::in_heading(&column.heading);
+    all.retain(|remark| match column.meaning {
+        M::Unit | M::Range => true,
+        M::Ignore | M::Address | M::Factor | M::Decimals | M::Order => false,
+        _ => remark.gives_a_figure() || matches!(remark.hint, Hint::Order(_)),
+    });
+    all
+}
+
+/// Whether two columns mostly give the same address, but for a table's digit or a base of 1.
+fn keep_in_step(rows: &[&Row], columns: [(usize, Style); 2]) -> bool {
+    let pairs = rows.iter().filter_map(|row| {
+        let [one, other] = columns.map(|(column, style)| style.parse(row.cell(column)));
+        Some(one?.number.abs_diff(other?.number))
+    });
+    let (near, far): (Vec<u32>, Vec<u32>) = pairs.partition(|distance| (distance + 1) % 10_000 <= 2);
+    near.len() > far.len()
+}

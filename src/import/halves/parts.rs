@@ -1,0 +1,65 @@
+//! Neighbours that may be parts of one number, though nothing says which is the high one.
+
+use crate::import::meaning::Meaning;
+use crate::import::point::Candidate;
+use crate::import::words::{Spaced, WORDS};
+use crate::import::{cells, types};
+use rust_decimal::Decimal;
+use std::rc::Rc;
+
+/// As "Energy" twice, or "Energy word 1" and "Energy word 2", where nothing else tells them apart.
+pub fn may_be_parts_of_one(first: &Candidate, second: &Candidate) -> bool {
+    let Some(name) = first.entry.name() else { return false };
+    let other = second.entry.name().unwrap_or(name);
+    if !first.is_typed && other == name {
+        return true;
+    }
+    let is_said_alike =
+        |meaning| second.entry.cell(meaning).is_empty() || first.entry.cells(meaning).eq(second.entry.cells(meaning));
+    let is_narrow =
+        |row: &Candidate| row.entry.highest().is_some_and(|highest| highest > Decimal::ZERO && highest < 999.into());
+    let repeats = || {
+        [Meaning::Description, Meaning::Remark, Meaning::Group, Meaning::Unit].into_iter().all(is_said_alike)
+            && !is_narrow(first)
+            && !is_narrow(second)
+    };
+    let are_flags = || first.draft.unit.is_empty() && WORDS.flag_words.occur_in(name);
+    let are_named_alike = if other == name { repeats() } else { differ_only_in_part(name, other) && !are_flags() };
+    are_named_alike
+        && Rc::ptr_eq(&first.entry.section, &second.entry.section)
+        && could_be_a_part(first)
+        && could_be_a_part(second)
+}
+
+/// A byte and a choice are each a whole value.
+fn could_be_a_part(row: &Candidate) -> bool {
+    let is_a_byte = types::with_scale(row.entry.cell(Meaning::Type)).is_some_and(|(known, _)| known.width.is_some());
+    let has_choices = row.entry.row.filled().any(|cell| cells::choices(cell).is_some());
+    types::sign_of(row.draft.kind).is_some() && !(row.is_coded || row.is_reserved() || is_a_byte || has_choices)
+}
+
+/// Whether what differs stands beside a word such as "word" or "bits", and says no more than which part it is.
+pub fn differ_only_in_part(one: &str, other: &str) -> bool {
+    let [Spaced(one), Spaced(other)] = [one, other].map(|name| Spaced::of(&name.replace("/2", " of 2")));
+    let [one, other] = [&one, &other].map(|name| name.split_whitespace().collect::<Vec<_>>());
+    let start = one.iter().zip(&other).take_while(|(own, other)| own == other).count();
+    let end =
+        one[start..].iter().rev().zip(other[start..].iter().rev()).take_while(|(own, other)| own == other).count();
+    let is_number = |word: &str| word.starts_with(|c: char| c.is_ascii_digit());
+    let tells_a_part =
+        |word: &&str| is_number(word) || WORDS.with_parts.has_exactly(word) || WORDS.parts.has_exactly(word);
+    let only_tells_a_part = |words: &[&str]| words[start..words.len() - end].iter().all(tells_a_part);
+    let names_a_part = |words: &[&str]| {
+        let before = words[..start].iter().rev().take(1);
+        let after = words[words.len() - end..].iter().skip_while(|word| is_number(word)).take(1);
+        before.chain(&words[start..words.len() - end]).chain(after).any(|word| WORDS.parts.has_exactly(word))
+    };
+    // "Register 17" and "Register 18" only count.
+    let is_ordinal = |word: &&str| !is_number(word) || ["0", "1", "2", "3", "4", "15", "16", "31", "32"].contains(word);
+    let has_a_stem = one.iter().any(|word| !tells_a_part(word));
+    has_a_stem
+        && only_tells_a_part(&one)
+        && only_tells_a_part(&other)
+        && names_a_part(&other)
+        && other[start..other.len() - end].iter().all(is_ordinal)
+}
