@@ -18,6 +18,8 @@ use std::time::Duration;
 
 #[derive(Default)]
 pub(super) struct TestRound {
+    /// Whether any device has a test. Without one, no poll need look at them all.
+    pub is_wanted: bool,
     /// The devices that it has yet to read.
     pub waiting: VecDeque<DeviceId>,
     /// Whether an ordinary request has had its chance since the last round.

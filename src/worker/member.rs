@@ -110,6 +110,10 @@ impl Member {
         self.is_polled_in(Lane::Test).then(|| due.max(self.free_at(link)))
     }
 
+    pub fn is_tapped(&self) -> bool {
+        self.tapping.is_some()
+    }
+
     pub fn is_half_way(&self, lane: Lane) -> bool {
         self.rounds[lane as usize].pass.is_some()
     }

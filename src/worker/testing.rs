@@ -3,6 +3,7 @@
 use super::bus::Bus;
 use super::hub::DeviceId;
 use super::lane::Lane;
+use super::member::Member;
 use super::tap::Tap;
 use std::time::Duration;
 
@@ -14,6 +15,7 @@ impl Bus {
         if let Some(member) = self.members.get_mut(&id) {
             member.set_tap(tap);
         }
+        self.test_round.is_wanted = self.members.values().any(Member::is_tapped);
     }
 
     /// Does at most one transaction, and says when there is next something to do.
@@ -23,7 +25,8 @@ impl Bus {
             self.step_test(id);
             return now;
         }
-        let Some(next_round) = self.members.values().filter_map(|member| member.next_sample(&self.link)).min() else {
+        let tested = self.members.values().take_while(|_| self.test_round.is_wanted);
+        let Some(next_round) = tested.filter_map(|member| member.next_sample(&self.link)).min() else {
             return self.poll_ordinary();
         };
         let is_turn_of_the_rest = !self.test_round.has_given_way && now >= self.test_round.ordinary_not_before;
