@@ -8,9 +8,10 @@ fn decimals_for_span(span: f64) -> u32 {
     if span < 300.0 { (300.0 / span).log10().ceil() as u32 } else { u32::from(span < 3000.0) }
 }
 
-/// Five digits in all, and never fewer than its whole part has.
+/// Five digits in all, and never fewer than its whole part has. More than three decimals only to show three digits.
 fn decimals_for_size(number: f64) -> u32 {
-    if number == 0.0 { 0 } else { (4.0 - number.abs().log10().floor()).max(0.0) as u32 }
+    let for_digits = |digits: f64| (digits - 1.0 - number.abs().log10().floor()).max(0.0) as u32;
+    if number == 0.0 { 0 } else { for_digits(5.0).min(3).max(for_digits(3.0)) }
 }
 
 impl DeviceMap {
@@ -46,6 +47,6 @@ mod tests {
     #[test]
     fn a_wider_range_shows_fewer_decimals() {
         assert_eq!([1.0, 10.0, 30.0, 100.0, 500.0, 5000.0].map(decimals_for_span), [3, 2, 1, 1, 1, 0]);
-        assert_eq!([0.0, 0.987654, 230.1234, -1234567.8].map(decimals_for_size), [0, 5, 2, 0]);
+        assert_eq!([0.0, 0.00123, 0.987654, 6.6014, 230.1234, -1234567.8].map(decimals_for_size), [0, 5, 3, 3, 2, 0]);
     }
 }

@@ -39,7 +39,8 @@ pub fn allowed(editor: &Editor, point: &Point) -> String {
         true => Some(crate::text::list(scaling.unit.into_iter().chain([tr!("any number")]))),
         false => Some(point.allowed_text(&scaling)),
     };
-    [meaning, allowed].into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    // Where it takes two lines, a number keeps its sign for percent.
+    [meaning, allowed].into_iter().flatten().collect::<Vec<_>>().join(" · ").replace(" %", "\u{a0}%")
 }
 
 fn about(editor: &Editor, field: &Field) -> String {

@@ -138,7 +138,7 @@ impl Panel<'_, '_> {
                 let Some(day) = view.read_key(key) else { continue };
                 let is_on = view.is_on(key) == Some(true);
                 let mark = if day.believed().is_none() {
-                    "—"
+                    "? "
                 } else if is_on {
                     "✓"
                 } else {

@@ -75,7 +75,7 @@ impl PointTests {
         let (verdict, label) = (view.verdict_of(&result), view.label(point));
         let reading = view.read(point.spec.feedback.as_deref().and_then(|key| view.map().point(key)).unwrap_or(point));
         let flexible = rest(ui, ACTION + VERDICTS + 90.0 + 24.0);
-        text_cell(ui, (flexible * 0.62).min(340.0), &label);
+        text_cell(ui, (flexible * 0.72).min(340.0), &label);
         right_cell(ui, 90.0, |ui| clipped(ui, styled(ui, &reading, reading.text())));
         cell(ui, ACTION, |ui| match (kind, verdict) {
             _ if env.job.put_back_waits_for_others(view.device.id, &point.key) => {
