@@ -40,7 +40,8 @@ fn could_be_a_part(row: &Candidate) -> bool {
 
 /// Whether what differs stands beside a word such as "word" or "bits", and says no more than which part it is.
 pub fn differ_only_in_part(one: &str, other: &str) -> bool {
-    let [Spaced(one), Spaced(other)] = [one, other].map(|name| Spaced::of(&name.replace("/2", " of 2")));
+    let [Spaced(one), Spaced(other)] =
+        [one, other].map(|name| Spaced::of(&name.replace("/2", " part 2").replace(" of 2", " part 2")));
     let [one, other] = [&one, &other].map(|name| name.split_whitespace().collect::<Vec<_>>());
     let start = one.iter().zip(&other).take_while(|(own, other)| own == other).count();
     let end =
@@ -52,6 +53,8 @@ pub fn differ_only_in_part(one: &str, other: &str) -> bool {
     let names_a_part = |words: &[&str]| {
         let before = words[..start].iter().rev().take(1);
         let after = words[words.len() - end..].iter().skip_while(|word| is_number(word)).take(1);
+        // A letter after the number is more likely a unit.
+        let after = after.filter(|word| word.len() > 1);
         before.chain(&words[start..words.len() - end]).chain(after).any(|word| WORDS.parts.has_exactly(word))
     };
     // "Register 17" and "Register 18" only count.

@@ -83,6 +83,7 @@ fn neighbours_titles_and_notes_can_put_a_row_in_doubt() {
         ("Address,Name,Type\n30001,Energy word 1,u16\n30002,Energy word 2,u16", "type two rows"),
         ("Address,Name,Type\n30001,Energy bits 0-15,u16\n30002,Energy bits 16-31,u16", "type two rows"),
         ("Address,Name,Type\n30001,Energy most significant,u16\n30002,Energy least significant,u16", "type two rows"),
+        ("Address,Name,Type\n30001,Energy 1 of 2,u16\n30002,Energy 2 of 2,u16", "type two rows"),
         ("Address,Name,Type\n30001,Energy,u16\n30002,Energy (cont.),u16", "type two rows"),
         ("Address,Name,Type,Range\n30001,Energy L,u16,0-9999\n30002,Energy H,u16,0-9999", "type decimal halves"),
         ("Address,Name,Type,Unit\n30001,Energy L,u16,kWh\n30002,Energy H,u16,MWh", "type decimal halves"),
@@ -114,6 +115,7 @@ fn numbers_that_only_count_and_names_that_only_repeat_are_no_cause_for_doubt() {
         "Address,Name,Type,Remark\n30001,Voltage,u16,Phase A\n30002,Voltage,u16,Phase B",
         "Address,Name,Type,Remark\n30001,BT10 brine in,u16,\n30002,Fan,u16,100 = full speed",
         "Address,Name,Type\n30001,Energy 1,u16\n30002,Energy 2,u16\n30003,Register 3,u16\n30004,Register 4,u16",
+        "Address,Name,Type\n30001,Stage 1 of pump,u16\n30002,Stage 2 of pump,u16\n30003,Load 1 W,u16\n30004,Load 2 W,u16",
         "Address,Name,Type\n30001,Alarm word 1,u16\n30002,Alarm word 2,u16",
     ] {
         assert_eq!(open_doubts(text, &Options::default()), [""; 0], "{text}");
