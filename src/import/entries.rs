@@ -5,13 +5,16 @@ use super::cells;
 use super::columns::Columns;
 use super::log::Log;
 use super::meaning::Meaning as M;
+use super::notes::{self, ReadOnly};
 use super::remarks::{self, Remark};
 use super::row::Row;
 use super::section::{MOST_REMARKS, Section};
 use super::tables::{Part, Tables};
+use super::words::WORDS;
 use crate::modbus::Table;
 use crate::text::excerpt;
 use rust_decimal::Decimal;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 pub struct Entry<'a> {
@@ -23,6 +26,10 @@ pub struct Entry<'a> {
     pub notes: Rc<Vec<Remark>>,
     /// What the lines under the last table say.
     footer: Rc<Section>,
+    /// What stands above it in the column of addresses, where that may head a table of codes.
+    pub heading_of_codes: Option<&'a str>,
+    /// A note further down says that the rows above it are read only.
+    is_above_read_only_note: bool,
     /// Its remarks, where they run on in the rows below.
     pub continued: Vec<&'a str>,
     /// How far on the next address is.
@@ -46,34 +53,53 @@ impl<'a> Entry<'a> {
 
     /// As the row itself names it.
     pub fn own_table(&self) -> Option<Table> {
+        self.stated_table().or_else(|| self.table_in_type())
+    }
+
+    pub fn stated_table(&self) -> Option<Table> {
         let by_function = |meaning| cells::functions(self.cell(meaning)).map(|(table, _)| table);
         self.written
             .table
             .or_else(|| cells::table_name(self.cell(M::Table)))
             .or_else(|| by_function(M::Function))
             .or_else(|| by_function(M::Table))
-            .or_else(|| cells::table_in_title(self.cell(M::Type)).filter(|table| table.holds_bits()))
+    }
+
+    /// A type such as "Coil".
+    pub fn table_in_type(&self) -> Option<Table> {
+        cells::table_in_title(self.cell(M::Type)).filter(|table| table.holds_bits())
     }
 
     pub fn named_table(&self) -> Option<Table> {
         self.own_table().or(self.section.table)
     }
 
-    /// By its title, a note on its address, or a mark in its name.
+    /// By its title, a note on its address, or a mark in its text.
     pub fn is_called_read_only(&self) -> bool {
         // A title may leave out the table's digit, or the sign of a hexadecimal number.
         let number = self.written.number;
         let in_hex = format!("{number:x}").parse().ok().filter(|_| self.written.digits == 0);
         let spellings = [number, in_hex.unwrap_or(number % 10_000)];
-        let mut spans = self.section.read_only_spans.iter().chain(&self.footer.read_only_spans);
+        let mut texts = [M::Name, M::Description, M::Remark].into_iter().flat_map(|meaning| self.cells(meaning));
         self.section.says_read_only()
-            || spans.any(|span| spellings.iter().any(|own| span.contains(own)))
-            || self.name().is_some_and(remarks::has_read_only_mark)
+            || self.read_only_spans().any(|span| spellings.iter().any(|own| span.contains(own)))
+            || texts.any(notes::has_read_only_mark)
     }
 
-    /// An earlier title or a footnote says so, and may speak of this row too.
+    fn read_only_spans(&self) -> impl Iterator<Item = &RangeInclusive<u32>> {
+        self.section.read_only_spans.iter().chain(&self.footer.read_only_spans)
+    }
+
+    /// A title or a note says so, and may speak of this row too.
     pub fn may_be_read_only(&self) -> bool {
-        self.section.follows_read_only || self.footer.says_read_only()
+        let is_in_another_notation = |span: &RangeInclusive<u32>| {
+            self.written.digits == 0 || (*span.start() >= 10_000 && *span.start() > 5 * self.written.number)
+        };
+        self.section.may_be_read_only
+            || self.footer.may_be_read_only
+            || self.footer.says_read_only()
+            || self.is_above_read_only_note
+            || self.read_only_spans().any(is_in_another_notation)
     }
 
     pub fn position(&self) -> Option<(u8, Option<u8>)> {
@@ -99,13 +125,13 @@ pub fn of<'a>(tables: &'a Tables, columns: &'a [Columns], mut notes: Vec<Remark>
     let mut reader =
         Reader { entries: Vec::new(), section: Rc::new(of_worksheet), titles: Vec::new(), other_rows: Vec::new(), log };
     for row in &tables.preamble {
-        notes.extend(row.filled().flat_map(remarks::in_note));
+        notes.extend(notes::in_row(row));
         reader.take_title(row);
     }
     for part in &tables.parts {
         reader.take_part(part, &columns[part.columns]);
     }
-    notes.extend(reader.titles.iter().flat_map(|footnote| footnote.filled()).flat_map(remarks::in_note));
+    notes.extend(reader.titles.iter().flat_map(|footnote| notes::in_row(footnote)));
     notes.truncate(MOST_REMARKS);
     if let Some(first) = reader.other_rows.first() {
         reader
@@ -138,11 +164,16 @@ impl<'a> Reader<'a, '_> {
         let is_first = self.titles.is_empty() && !self.entries.is_empty();
         self.section = Rc::new(if is_first { self.section.under(row) } else { self.section.and_under(row) });
         self.titles.push(row);
+        if row.filled().any(|cell| WORDS.looking_back.occur_in(cell) && ReadOnly::in_title(cell).is_some()) {
+            let unmarked = self.entries.iter_mut().rev().take_while(|above| !above.is_above_read_only_note);
+            unmarked.for_each(|above| above.is_above_read_only_note = true);
+        }
     }
 
     fn take_part(&mut self, part: &'a Part, columns: &'a Columns) {
         let address_column = columns.of(M::Address).filter(|_| columns.lists_registers());
         let marker = marker_of_points(part, columns);
+        let mut heading_of_codes = None;
         for row in &part.rows {
             let cell = address_column.map_or("", |column| row.cell(column));
             let is_marked = marker.is_none_or(|marker| row.cell(0) == marker);
@@ -159,8 +190,13 @@ impl<'a> Reader<'a, '_> {
                 row.filled().count() == 2
                     && row.filled().flat_map(remarks::in_text).any(|remark| remark.gives_a_figure())
             };
+            if written.is_none() && names_table() {
+                heading_of_codes = None;
+            } else if written.is_none() && !is_title && WORDS.codes.occur_in(cell) {
+                heading_of_codes = Some(cell);
+            }
             match written {
-                Some(written) => self.take_entry(row, columns, written),
+                Some(written) => self.take_entry(row, columns, written, heading_of_codes),
                 None if is_title
                     && !names_table()
                     && let Some(above) = self.continued_by(row, columns) =>
@@ -195,7 +231,13 @@ impl<'a> Reader<'a, '_> {
         is_one.then_some(Written { bits: None, ..above.written })
     }
 
-    fn take_entry(&mut self, row: &'a Row, columns: &'a Columns, mut written: Written) {
+    fn take_entry(
+        &mut self,
+        row: &'a Row,
+        columns: &'a Columns,
+        mut written: Written,
+        heading_of_codes: Option<&'a str>,
+    ) {
         let above = self.entries.last().map(|above| above.written);
         if !std::mem::take(&mut self.titles).is_empty() && above.is_some_and(|above| written.number < above.number) {
             Rc::make_mut(&mut self.section).starts_over = true;
@@ -216,6 +258,8 @@ impl<'a> Reader<'a, '_> {
             section: Rc::clone(&self.section),
             notes: Rc::default(),
             footer: Rc::default(),
+            heading_of_codes,
+            is_above_read_only_note: false,
             continued: Vec::new(),
             step: None,
         });

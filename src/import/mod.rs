@@ -26,6 +26,7 @@ mod headings;
 mod log;
 mod meaning;
 mod neighbours;
+mod notes;
 mod numbering;
 mod options;
 mod point;

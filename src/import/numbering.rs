@@ -9,6 +9,7 @@ use super::options::{Notation, Options};
 use super::remarks::{self, Hint};
 use super::words::HintWord;
 use crate::modbus::Table;
+use crate::text::excerpt;
 use std::collections::HashMap;
 
 pub struct Numbering {
@@ -21,6 +22,8 @@ pub struct Numbering {
     renumbered: Option<String>,
     /// Whether some addresses are in hex, so that those in plain digits may be too.
     has_hex: bool,
+    /// Whether some table heads its addresses as such, so that one which does not may list codes.
+    has_headed_addresses: bool,
     /// Where a text says that the list counts from 1, and the user has not.
     counts_from_one: Option<String>,
     /// For a table with two columns of addresses: how far the first is usually ahead of the second.
@@ -149,6 +152,7 @@ impl Numbering {
             is_base_given: options.base.is_some(),
             renumbered,
             has_hex,
+            has_headed_addresses: entries.iter().any(|entry| !entry.columns.is_address_guessed),
             counts_from_one,
             twin_distances,
         }
@@ -181,7 +185,13 @@ impl Numbering {
     pub fn doubt(&self, entry: &Entry) -> Option<Doubt> {
         let (is_like_a_prefix, usual) =
             (entry.written.prefixed().is_some(), self.twin_distances.get(&entry.columns.place));
+        let is_out_of_place = self.has_headed_addresses && entry.columns.is_address_guessed;
+        let of_codes = entry.heading_of_codes.or(is_out_of_place.then(|| entry.columns.heading(Meaning::Address)));
         let (words, why) = match &self.counts_from_one {
+            _ if let Some(heading) = of_codes => (
+                heading,
+                say!("The numbers under “{heading}” may be codes, and no addresses.", heading = excerpt(heading)),
+            ),
             _ if usual.zip(distance_to_twin(entry)).is_some_and(|(usual, own)| *usual != own) => {
                 ("twice", say!("Its two addresses do not agree."))
             }

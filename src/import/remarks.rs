@@ -2,10 +2,9 @@
 
 use super::cells::number;
 use super::scales::{self, Scale, Stated};
-use super::words::{HintWord, Spaced, WORDS, plain};
+use super::words::{HintWord, Spaced, WORDS, Word, plain};
 use crate::map::ByteOrder;
 use rust_decimal::Decimal;
-use std::ops::RangeInclusive;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Hint {
@@ -19,6 +18,8 @@ pub enum Hint {
     /// The addresses are not as they stand: "in hexadecimal", "base address 1000".
     Renumbered,
     Order(ByteOrder),
+    /// An order that is denied, or does not always hold: "no word swap".
+    HedgedOrder,
     Word(HintWord),
 }
 
@@ -37,37 +38,6 @@ impl Remark {
     pub fn gives_a_figure(&self) -> bool {
         matches!(self.hint, Hint::Statement(_) | Hint::Figure(_))
     }
-}
-
-/// A title or a note, which may also speak of the addresses.
-pub fn in_note(text: &str) -> Vec<Remark> {
-    let plain = plain(text);
-    let renumbered = pattern!(
-        r"(?:addresses|adressen|位址|地址)[^.;,]{0,24}(?:hex|十六|16 ?[進进])\w*|(?:base address|address offset|basisadresse|基地址)[ a-z:=]{0,6}(?:0x)?0*[1-9]\d+"
-    );
-    let found = renumbered.find(&plain).map(|words| Remark { hint: Hint::Renumbered, words: words.as_str().into() });
-    in_text(text).into_iter().chain(found).collect()
-}
-
-/// The addresses that a title calls read-only, as in "0 to 99 are settings, 100 to 199 are read only".
-/// "Zones 1 to 4, read only" names none, and so speaks for all its rows.
-pub fn read_only_spans(title: &str) -> Vec<RangeInclusive<u32>> {
-    let spans_in = |clause: &str| -> Vec<RangeInclusive<u32>> {
-        let all =
-            pattern!(r"([^\s\d(:]*)[ (:]*(\d+) ?(?:-|~|\.\.+|to|through|bis|a|至|到) ?(\d+)").captures_iter(clause);
-        let are_addresses = |word: &str| word.is_empty() || WORDS.before_addresses.occur_in(word);
-        let spans =
-            all.map(|parts| Some(parts[2].parse().ok()?..=parts[3].parse().ok()?).filter(|_| are_addresses(&parts[1])));
-        spans.collect::<Option<_>>().unwrap_or_default()
-    };
-    let says_so =
-        |clause: &&str| clause.contains(char::is_numeric) && in_heading(clause).iter().any(Remark::says_read_only);
-    plain(title).replace(". ", ";").split([',', ';', '\n']).filter(says_so).flat_map(spans_in).collect()
-}
-
-/// "(RO)" or "(R)". It may also be a relay output or a phase, so it counts only where nothing else gives the access.
-pub fn has_read_only_mark(text: &str) -> bool {
-    text.contains(['(', '[']) && pattern!(r"[(\[]R(?:/?O|/-)?[)\]]").is_match(text)
 }
 
 /// A remark that is only "0.1".
@@ -110,7 +80,7 @@ pub fn in_heading(text: &str) -> Vec<Remark> {
             Some(Remark { hint: Hint::Word(*hint), words: words.find(&spaced)?.needle.trim().into() })
         })
         .collect();
-    remarks.extend(order(&spaced));
+    remarks.extend(order(&spaced).into_iter().flat_map(|_| orders(text)));
     if text.contains(char::is_numeric) {
         let (is_decimal, plain) = (text.contains(['1', '１']), plain(text));
         let decimal = is_decimal.then(|| statement(text).or_else(|| figure(&plain))).flatten();
@@ -119,16 +89,36 @@ pub fn in_heading(text: &str) -> Vec<Remark> {
     remarks
 }
 
+pub fn sentences(text: &str) -> impl Iterator<Item = &str> {
+    text.split([';', '；', '。', '\n']).flat_map(|part| part.split(". "))
+}
+
 /// Short spellings such as "be" and "high low" are everyday words in a sentence.
-fn order(text: &Spaced) -> Option<Remark> {
+fn order(text: &Spaced) -> Option<(ByteOrder, &'static Word)> {
     let all = WORDS.orders.iter().flat_map(|(order, words)| words.0.iter().map(move |word| (*order, word)));
     let is_telling = |order: ByteOrder, word: &str| {
         word.len() > 8 || word.eq_ignore_ascii_case(order.name()) || word.contains("sw") || !word.is_ascii()
     };
-    let (order, word) = all
-        .filter(|(order, word)| is_telling(*order, &word.plain) && word.plain != "sw" && text.0.contains(&word.needle))
-        .max_by_key(|(_, word)| word.plain.len())?;
-    Some(Remark { hint: Hint::Order(order), words: word.plain.clone() })
+    all.filter(|(order, word)| is_telling(*order, &word.plain) && word.plain != "sw" && text.0.contains(&word.needle))
+        .max_by_key(|(_, word)| word.plain.len())
+}
+
+/// Every order that it names, so that two of them are seen to disagree.
+pub fn orders(text: &str) -> Vec<Remark> {
+    let mut found: Vec<Remark> = Vec::new();
+    for mut sentence in sentences(text).map(Spaced::of) {
+        let is_hedged = WORDS.hedges.find(&sentence).is_some();
+        while let Some((order, word)) = order(&sentence) {
+            let hint = if is_hedged { Hint::HedgedOrder } else { Hint::Order(order) };
+            found.push(Remark { hint, words: word.plain.clone() });
+            sentence.0 = sentence.0.replace(&word.needle, " ");
+        }
+    }
+    let is_about_bytes = |remark: &Remark| remark.hint != Hint::HedgedOrder && WORDS.byte_orders.has(&remark.words);
+    if found.iter().any(|remark| remark.hint == Hint::Order(ByteOrder::Cdab)) {
+        found.retain(|remark| !is_about_bytes(remark));
+    }
+    found
 }
 
 fn statement(text: &str) -> Option<Remark> {
@@ -162,7 +152,7 @@ fn figure(text: &str) -> Option<Remark> {
         return None;
     }
     let by_sign = pattern!(
-        r"(?:\* ?|(?:^|[^a-z0-9])[a-z]?x ?|(?:^|[^\d ]|\b1) ?/ ?|\b(?:by|par|por|durch|mit|times|factor|faktor|scale|gain|resolution|steps? of|units? of)[ :=]*)(10+|0[.,]0*1)(?:$|[^\d.,]|[.,](?:$|\D))"
+        r"(?:\* ?|(?:^|[^a-z0-9])[a-z]?x ?|(?:^|[^\d ]|\b1) ?/ ?|\b(?:by|par|por|durch|mit|times|factor|faktor|scale|gain|resolution|(?:factor|scale|gain|resolution|steps?|units?|multiples?|increments?) of)[ :=]*)(10+|0[.,]0*1)(?:$|[^\d.,]|[.,](?:$|\D))"
     );
     let by_unit = pattern!(
         r"(?:\bin |\(|\[|^)(10+) ?[kmµu]?(?:s|sec|min|a|v|w|wh|va|var|hz|pa)\b(?:[)\]]|$| )|(?:^|[^\d.,a-z])(0[.,]0*1)(?:$|[^\d.,]|[.,](?:$|\D))|(10+) ?(?:x\b|倍|times)"
@@ -180,7 +170,7 @@ fn other_figure(text: &str) -> Option<Remark> {
             .iter()
             .any(|word| text.contains(word));
     let parts = pattern!(
-        r"\b(?:(?:value|raw|register|wert) ?[*/]|(?:value|raw|register|wert) x|(?:power )?factor|faktor|gain|scale|(?:divide|multipl)\w* by|(?:in |^)1 ?/|units? of)[ :=]*(\d+(?:[.,]\d+)?)\b|(\d+(?:[.,]\d+)?) ?[a-zµ°%]* ?(?:/|per) ?(?:bit|lsb|digit|count)\b|10 ?\^ ?\(?(-\d)|^(?:1:)?(10+)(?:$| ?\* ?[a-z])"
+        r"\b(?:(?:value|raw|register|wert) ?[*/]|(?:value|raw|register|wert) x|(?:(?:power )?factor|gain|scale)(?: of)?|faktor|(?:divide|multipl)\w* by|(?:in |^)1 ?/|units? of)[ :=]*(\d+(?:[.,]\d+)?)\b|(\d+(?:[.,]\d+)?) ?[a-zµ°%]* ?(?:/|per) ?(?:bit|lsb|digit|count)\b|10 ?\^ ?\(?(-\d)|^(?:1:)?(10+)(?:$| ?\* ?[a-z])"
     )
     .captures(Some(text).filter(|_| could_have_one)?)
     .filter(|parts| !parts[0].starts_with("power"))?;
@@ -201,7 +191,8 @@ fn ratio(text: &str) -> Option<Remark> {
     .captures(Some(text).filter(|text| signs.iter().any(|sign| text.contains(sign)))?)?;
     let in_hex = || u32::from_str_radix(parts.get(2).or(parts.get(3))?.as_str(), 16).ok().map(Decimal::from);
     let figure = parts.get(1).and_then(|raw| number(raw.as_str())).or_else(in_hex)?.checked_div(number(&parts[4])?)?;
-    (figure > Decimal::ONE && scales::is_common_unit(&parts[5]))
+    let is_a_unit = scales::is_common_unit(&parts[5]) || scales::is_fine_unit(&parts[5]);
+    (figure > Decimal::ONE && (is_a_unit || (&parts[4] == "1" && scales::is_power_of_ten(figure))))
         .then(|| Remark { hint: Hint::Figure(figure), words: parts[0].into() })
 }
 
@@ -250,6 +241,9 @@ mod tests {
             ("±10000 = ±100%", "10000 = ±100%"),
             ("4000..20000 = 4..20 mA", "20000 = 4..20 ma"),
             ("10 = 1°C", "10 = 1°c"),
+            ("100 = 1 litre", "100 = 1 litre"),
+            ("With a factor of 10", "factor of 10"),
+            ("In multiples of 100 W", "multiples of 100"),
             ("1/16 °C", "1/16"),
             ("Shown as XXX.X", "XXX.X"),
             ("Use Write Multiple Registers", ""),

@@ -1,6 +1,7 @@
 //! What a title says of the rows below it.
 
 use super::cells;
+use super::notes::{self, ReadOnly};
 use super::remarks::{self, Hint, Remark};
 use super::row::Row;
 use super::types::{self, Type};
@@ -19,8 +20,8 @@ pub struct Section {
     pub inherited_table: Option<Table>,
     /// Its addresses begin below the last one before it, as they do in another table.
     pub starts_over: bool,
-    /// An earlier title said "read only", and this one may be a part of it.
-    pub follows_read_only: bool,
+    /// Its title says "read only" of some rows, or an earlier one did and this one may be a part of it.
+    pub may_be_read_only: bool,
     /// From titles such as "Registers 1 to 49 are read only", which hold until another table is named.
     pub read_only_spans: Vec<RangeInclusive<u32>>,
     pub data_type: Option<Type>,
@@ -49,12 +50,21 @@ impl Section {
             types::data_type(spelled.trim_end_matches('s')).filter(|known| known.is_sized)
         };
         let mut own: Vec<Remark> = row.filled().flat_map(remarks::in_text).take(MOST_REMARKS).collect();
-        let marked = row.filled().find(|cell| is_short(cell) && remarks::has_read_only_mark(cell));
+        own.extend(notes::hedged_orders(row));
+        let marked = row.filled().find(|cell| is_short(cell) && notes::has_read_only_mark(cell));
         own.extend(marked.map(|cell| Remark { hint: Hint::Word(HintWord::ReadOnly), words: cell.into() }));
-        let mut spans: Vec<_> = row.filled().flat_map(remarks::read_only_spans).collect();
-        own.retain(|remark| spans.is_empty() || !remark.says_read_only());
+        let (mut spans, mut is_unclear) = (Vec::new(), false);
+        for read_only in row.filled().filter_map(ReadOnly::in_title) {
+            match read_only {
+                ReadOnly::ItsRows => {}
+                ReadOnly::Addresses(named) => spans.extend(named),
+                ReadOnly::Unclear => is_unclear = true,
+            }
+        }
+        own.retain(|remark| (spans.is_empty() && !is_unclear) || !remark.says_read_only());
         let is_another_table = table.zip(self.table.or(self.inherited_table)).is_some_and(|(own, above)| own != above);
         spans.extend(self.read_only_spans.iter().filter(|_| !is_another_table).take(MOST_REMARKS).cloned());
+        let follows_read_only = (self.may_be_read_only || self.says_read_only()) && !is_another_table;
         let inherited = if table.is_some() { &[][..] } else { &self.of_parent };
         Self {
             remarks: [&own, inherited].concat(),
@@ -69,9 +79,7 @@ impl Section {
             inherited_table: self.table.or(self.inherited_table),
             starts_over: false,
             read_only_spans: spans,
-            follows_read_only: (self.follows_read_only || self.says_read_only())
-                && !is_another_table
-                && !row.filled().any(|cell| WORDS.writable_titles.occur_in(cell) || WORDS.writable_alone.has(cell)),
+            may_be_read_only: is_unclear || (follows_read_only && !row.filled().any(heads_writable_rows)),
             data_type: row.filled().filter(is_short).find_map(type_of_all),
         }
     }
@@ -90,6 +98,10 @@ impl Section {
         }
         next
     }
+}
+
+fn heads_writable_rows(title: &str) -> bool {
+    (WORDS.writable_titles.occur_in(title) && !WORDS.reading_titles.occur_in(title)) || WORDS.writable_alone.has(title)
 }
 
 pub const MOST_REMARKS: usize = 50;

@@ -5,8 +5,8 @@ use super::file::ListFile;
 use super::headings;
 use super::log::Log;
 use super::meaning::Meaning;
-use super::remarks::{self, Remark};
-use super::row::Row;
+use super::notes;
+use super::remarks::Remark;
 use crate::failure::Result;
 use crate::text::{excerpt, list};
 use std::collections::HashSet;
@@ -32,11 +32,7 @@ pub fn require(file: &ListFile, wanted: &str) -> Result<usize> {
 pub fn notes(file: &ListFile) -> Vec<Remark> {
     let of_notes =
         file.worksheets.iter().filter(|worksheet| headings::scores(&worksheet.title).contains_key(&Meaning::Remark));
-    of_notes
-        .flat_map(|worksheet| worksheet.rows.iter().take(200))
-        .flat_map(Row::filled)
-        .flat_map(remarks::in_note)
-        .collect()
+    of_notes.flat_map(|worksheet| worksheet.rows.iter().take(200)).flat_map(notes::in_row).collect()
 }
 
 fn are_for_other_models(sheets: &[(&str, Vec<Entry>)]) -> bool {

@@ -89,6 +89,12 @@ impl<'a> Contents<'a> {
         varies && (is_named || (self.named.is_empty() && self.variety() > 0.5 && is_marked())) && self.holds_addresses()
     }
 
+    pub fn may_hold_codes(&self) -> bool {
+        let is_headed_as_addresses = WORDS.true_addresses.occur_in(self.heading)
+            || (self.named(M::Address) > 0.0 && !WORDS.codes.occur_in(self.heading));
+        self.has_headings && !is_headed_as_addresses && self.share_with_table_prefix() < 0.8
+    }
+
     pub fn is_another_address(&self) -> bool {
         WORDS.true_addresses.occur_in(self.heading)
             && !WORDS.other_protocols.occur_in(self.heading)

@@ -39,6 +39,8 @@ pub struct Columns {
     /// What the headings say of the values under them.
     pub remarks: Vec<Remark>,
     pub style: Style,
+    /// Its heading does not call them addresses, or may call them codes.
+    pub is_address_guessed: bool,
     /// A column that gives each address again in another notation.
     pub twin: Option<(usize, Style)>,
     /// Where no column is sure to hold the addresses, those that may.
@@ -154,6 +156,7 @@ impl Columns {
             states_scales: has_scales,
             each,
             style: address.map(style_of).unwrap_or_default(),
+            is_address_guessed: !is_address_chosen && address.is_some_and(|address| all[address].may_hold_codes()),
             twin: twin.map(|twin| (twin, style_of(twin))),
             possible_addresses: (0..width)
                 .filter(|index| address.is_none() && all[*index].could_be_addresses())
@@ -168,7 +171,7 @@ fn remarks_in_heading(column: &Column) -> Vec<Remark> {
     all.retain(|remark| match column.meaning {
         M::Unit | M::Range => true,
         M::Ignore | M::Address | M::Factor | M::Decimals | M::Order => false,
-        _ => remark.gives_a_figure() || matches!(remark.hint, Hint::Order(_)),
+        _ => remark.gives_a_figure() || matches!(remark.hint, Hint::Order(_) | Hint::HedgedOrder),
     });
     all
 }

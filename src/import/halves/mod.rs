@@ -9,10 +9,10 @@ use super::options::Options;
 use super::point::Candidate;
 use super::remarks::{Hint, Remark};
 use super::words::{Spaced, WORDS, Words};
-use super::{scales, types};
+use super::{cells, scales, types};
 use crate::map::{ByteOrder, Role};
 use crate::text::Text;
-use parts::{differ_only_in_part, may_be_parts_of_one};
+use parts::{differ_only_in_part, is_a_byte, may_be_parts_of_one};
 use rust_decimal::Decimal;
 
 struct Half {
@@ -92,14 +92,16 @@ fn doubt_both<'a>(rows: [&mut Candidate<'a>; 2], words: &str, why: &Text) {
     rows.into_iter().for_each(|row| row.doubt(Aspect::Type, words, why.clone()));
 }
 
-/// Halves that count to 9999, in thousands, or in units of their own, do not make a binary number.
+/// Halves that are bytes, or count to 9999, in thousands or in units of their own, are no two words of one number.
 fn are_decimal_halves(high: &Candidate, low: &Candidate) -> bool {
-    let stops_at_nines =
-        low.entry.highest().is_some_and(|highest| highest > Decimal::ZERO && highest < i16::MAX.into());
+    let in_remarks = [Meaning::Description, Meaning::Remark].into_iter().flat_map(|meaning| low.entry.cells(meaning));
+    let mut highest = low.entry.highest().into_iter().chain(in_remarks.filter_map(cells::range).map(|(_, high)| high));
+    let stops_early = highest.any(|highest| highest > Decimal::ZERO && highest < i16::MAX.into()) || is_a_byte(low);
     let says_thousands = |remark: &Remark| matches!(remark.hint, Hint::Figure(figure) if figure >= 1000.into() && scales::is_power_of_ten(figure));
-    let [one, other] = [&high.draft.unit, &low.draft.unit];
-    let have_own_units = !one.is_empty() && !other.is_empty() && one != other;
-    stops_at_nines || have_own_units || high.remarks.iter().any(says_thousands)
+    let [one, other] =
+        [high, low].map(|row| (&row.draft.unit, scales::in_unit(row.entry.cell(Meaning::Unit)).is_some()));
+    let have_own_units = !one.0.is_empty() && !other.0.is_empty() && one != other;
+    stops_early || have_own_units || high.remarks.iter().any(says_thousands)
 }
 
 fn join_halves<'a>(first: &mut Candidate<'a>, second: &mut Candidate<'a>, options: &Options) -> bool {
@@ -115,7 +117,9 @@ fn join_halves<'a>(first: &mut Candidate<'a>, second: &mut Candidate<'a>, option
     if !one.is_plain && !is_long && WORDS.limit_names.occur_in(&first.draft.label) {
         return false;
     }
-    let is_a_total = first.draft.unit.to_lowercase().ends_with('h');
+    let counts_up = first.draft.unit.to_lowercase().ends_with('h') && !first.draft.unit.contains('/');
+    let is_a_total =
+        counts_up && (is_abbreviated() || WORDS.totals.0.iter().any(|word| one.stem.ends_with(&word.plain)));
     let may_be_two_values =
         !is_abbreviated() || first.draft.role != Role::Reading || WORDS.small_quantities.occur_in(&first.draft.label);
     if !one.is_plain && !is_long && !is_a_total && may_be_two_values {

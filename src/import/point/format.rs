@@ -217,8 +217,16 @@ fn order_of_long_value(row: &mut Candidate, in_cells: Vec<ByteOrder>) -> Option<
             say!("Its word order “{cell}” is not understood (--word-order).", cell = excerpt(cell)),
         );
     }
-    let own = in_cells.into_iter().map(|order| (order, cell.to_owned())).chain(orders_in(&row.remarks)).collect();
     let around = [&entry.columns.remarks, &entry.section.remarks, &entry.notes];
+    let is_an_order = |remark: &Remark| matches!(remark.hint, Hint::Order(_) | Hint::HedgedOrder);
+    let nearest = [&row.remarks].into_iter().chain(around).find(|remarks| remarks.iter().any(is_an_order));
+    let hedged = nearest.into_iter().flatten().find(|remark| remark.hint == Hint::HedgedOrder);
+    if let Some(words) = hedged.filter(|_| in_cells.is_empty()).map(|remark| remark.words.clone()) {
+        let why = say!("The list says “{words}”, but it is not clear that this holds (--word-order).", words);
+        row.doubt(Aspect::Order, &words, why);
+        return None;
+    }
+    let own = in_cells.into_iter().map(|order| (order, cell.to_owned())).chain(orders_in(&row.remarks)).collect();
     let Some(said) = [own].into_iter().chain(around.map(orders_in)).find(|said: &Vec<_>| !said.is_empty()) else {
         let all = row.remarks.iter().chain(around.into_iter().flatten());
         let words = all.into_iter().find(|remark| remark.hint == Hint::Word(HintWord::Ordered))?.words.clone();

@@ -118,6 +118,7 @@ fn objection(row: &Candidate, remark: &Remark) -> Option<Aspect> {
             !row.is_joined && !row.has_stated_order && !row.is_coded && draft.bits.is_none() && draft.order.is_none(),
         ),
         Hint::Order(_)
+        | Hint::HedgedOrder
         | Hint::Renumbered
         | Hint::Word(HintWord::Ordered | HintWord::ReadOnly | HintWord::CountsFromOne) => return None,
     };

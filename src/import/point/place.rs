@@ -1,6 +1,7 @@
 //! A row's table, address and access.
 
 use super::{Candidate, Context};
+use crate::import::cells;
 use crate::import::doubt::Aspect;
 use crate::import::entries::Entry;
 use crate::import::log::Log;
@@ -67,6 +68,14 @@ pub fn read(row: &mut Candidate, context: &Context, log: &mut Log) -> Result<(),
 fn table(row: &mut Candidate, prefix: Option<Table>, context: &Context, log: &mut Log) -> Option<Table> {
     let entry = row.entry;
     let named = entry.own_table().or(prefix).or(entry.section.table);
+    if entry.table_in_type().is_some() && entry.stated_table().is_none() {
+        let cell = entry.cell(M::Type);
+        let is_a_table_name = cell.split(['(', ',', '/']).any(|part| cells::table_name(part).is_some());
+        if !is_a_table_name || prefix.or(entry.section.table).is_some_and(|other| !other.holds_bits()) {
+            let why = say!("Its type “{cell}” may name its table, or something else.", cell = excerpt(cell));
+            row.doubt(Aspect::Table, cell, why);
+        }
+    }
     match (context.tables, named) {
         (TableChoice::ForAll(table), _) | (_, Some(table)) => return Some(table),
         (TableChoice::ForTheRest(table), None) => return Some(table),

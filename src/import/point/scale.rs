@@ -177,7 +177,7 @@ fn applied(factor: Decimal, how: FactorUse) -> Option<Decimal> {
 fn resolved(row: &mut Candidate, claim: &Claim, context: &Context) -> Option<Decimal> {
     let scale = match claim.stated.scale {
         Scale::Exact(scale) => Some(scale),
-        Scale::Times(factor) => applied(factor, use_of_times(row, claim, context)),
+        Scale::Times(factor) => applied(factor, use_of_times(row, factor, claim, context)),
         Scale::Bare(factor) => of_bare_factor(row, factor, &claim.words, context),
     };
     let is_a_precision =
@@ -201,8 +201,10 @@ fn in_doubt_of_direction(row: &mut Candidate, words: &str) {
 }
 
 /// Beside a unit, `x10` usually says that the register holds ten times the value. In a factor it may say either.
-fn use_of_times(row: &mut Candidate, claim: &Claim, context: &Context) -> FactorUse {
-    let is_fine = scales::is_fine_unit(&row.draft.unit);
+fn use_of_times(row: &mut Candidate, factor: Decimal, claim: &Claim, context: &Context) -> FactorUse {
+    // "x10 %" on a range of 2 to 8 counts in tens.
+    let is_small = row.entry.highest().is_some_and(|highest| highest.scale() == 0 && highest <= factor);
+    let is_fine = scales::is_fine_unit(&row.draft.unit) && !is_small;
     let is_beside_unit = matches!(claim.source, Source::Unit | Source::Remark);
     let (how, is_clear) = match context.options.factor {
         // The option is then about the column.

@@ -25,6 +25,9 @@ fn whatever_may_change_a_row_and_is_not_understood_makes_it_doubtful() {
         ("Type,Factor,Unit", "u16,0.01,0.1V", "scale 0.01 and 0.1v"),
         ("Type,Unit", "u16,x10 Wh", "scale x10 wh"),
         ("Type,Format", "s32,TEMP", "scale temp"),
+        ("Type,Unit,Range", "u16,×10 %,2-8", "scale ×10 %"),
+        ("Type,Weight (kg)", "u16,0.5", "scale 0.5"),
+        ("Type,Remark", "u32,no word swap", "order word swap"),
         ("Type,Offset", "u16,40", "scale offset 40"),
         ("Type,Mnożnik", "u16,0.1", "scale 0.1"),
         ("Type,K", "u16,10\n40002,Count,u16,1\n40003,Mode,u16,1", "scale 10"),
@@ -87,6 +90,22 @@ fn neighbours_titles_and_notes_can_put_a_row_in_doubt() {
         ("Address,Name,Type\n30001,Energy,u16\n30002,Energy (cont.),u16", "type two rows"),
         ("Address,Name,Type,Range\n30001,Energy L,u16,0-9999\n30002,Energy H,u16,0-9999", "type decimal halves"),
         ("Address,Name,Type,Unit\n30001,Energy L,u16,kWh\n30002,Energy H,u16,MWh", "type decimal halves"),
+        ("Address,Name,Type,Unit\n30001,Energy L,u16,0.1kWh\n30002,Energy H,u16,kWh", "type decimal halves"),
+        ("Address,Name,Type,Remark\n30001,Energy L,u16,0-9999\n30002,Energy H,u16,", "type decimal halves"),
+        ("Address,Name,Type\n30001,Energy H,u8\n30002,Energy L,u8", "type decimal halves"),
+        ("Address,Name,Type,Unit\n40001,Airflow high,u16,m3/h\n40002,Airflow low,u16,m3/h", "type high and low"),
+        (
+            "Address,Name,Type,Unit\n30001,Energía tarifa alta,u16,kWh\n30002,Energía tarifa baja,u16,kWh",
+            "type high and low",
+        ),
+        ("Do not swap words\nAddress,Name,Type\n30001,a,u32", "order swap"),
+        ("Word swap,no\nAddress,Name,Type\n30001,a,u32", "order word swap"),
+        ("High word first. Counters have their low word first\nAddress,Name,Type\n30001,a,u32", "order several"),
+        ("The high word has the greater address\nAddress,Name,Type\n30001,a,u32", "order high word"),
+        ("Input registers\nAddress,Name,Type\n1,a,u16\n2,b,Coil status\n3,c,u16", "table coil status"),
+        ("Addresses start at 1\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
+        ("地址从1开始\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
+        ("Adressierung 1-basierend\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
         ("Address,Name,Type\n40001,a,u16\nAll registers are read only", "access title"),
         (
             "Address,Name,Type\nStatus (RO)\n40001,a,u16\nElectrical parameters\n40002,b,u16",
@@ -116,6 +135,9 @@ fn numbers_that_only_count_and_names_that_only_repeat_are_no_cause_for_doubt() {
         "Address,Name,Type,Remark\n30001,BT10 brine in,u16,\n30002,Fan,u16,100 = full speed",
         "Address,Name,Type\n30001,Energy 1,u16\n30002,Energy 2,u16\n30003,Register 3,u16\n30004,Register 4,u16",
         "Address,Name,Type\n30001,Stage 1 of pump,u16\n30002,Stage 2 of pump,u16\n30003,Load 1 W,u16\n30004,Load 2 W,u16",
+        "Big endian bytes and the low word first\nAddress,Name,Type\n30001,a,u32",
+        "The slave address starts at 1\nAddress,Name,Function,Type\n8,a,04,u16",
+        "Address,Name,Type,Unit\n30001,Run hours high,u16,h\n30002,Run hours low,u16,h",
         "Address,Name,Type\n30001,Alarm word 1,u16\n30002,Alarm word 2,u16",
     ] {
         assert_eq!(open_doubts(text, &Options::default()), [""; 0], "{text}");
@@ -228,6 +250,34 @@ fn marks_in_columns_of_access_never_make_a_reading_writable() {
     ] {
         let text = format!("Address,Name,Type,{headings}\n40001,a,u16,{reading}\n40002,b,u16,{control}");
         assert_eq!(import(&text).unwrap(), ["holding 0 U16 1 reading", "holding 1 U16 1 control"], "{text}");
+    }
+}
+
+#[test]
+fn no_row_that_a_note_or_mark_may_call_read_only_can_be_written() {
+    for text in [
+        "Registers 1-9; 20-29 are read only\nAddress,Name,Type\n40001,a,u16\n40020,b,u16",
+        "All registers except registers 10-19 are read only\nAddress,Name,Type\n40001,a,u16",
+        "Registers 400001-400020 are read only\nAddress,Name,Type\n40001,a,u16",
+        "Holding registers 10 to 20 are read only\nAddress,Name,Type\n0x001E,a,u16",
+        "Address,Name,Type\n40001,a,u16\nThe registers above are read only\n40002,b,u16",
+        "Address,Name,Type\nReadings (read only)\n40001,a,u16\nControl board status\n40002,b,u16",
+        "Address,Name,Type,Remark\n40001,a (ro),u16,\n40002,b（RO）,u16,\n40003,c,u16,(R only)\n40004,d,u16,nur lesbar",
+    ] {
+        let map = imported(text, &Options::default()).map;
+        assert!(!map.points.is_empty() && map.points.iter().all(|point| point.require_writable().is_err()), "{text}");
+    }
+}
+
+#[test]
+fn a_table_of_codes_beside_the_registers_is_not_taken_for_more_of_them() {
+    for text in [
+        "|地址|名称|类型|\n|---|---|---|\n|0x1000|命令|u16|\n\n|代码|名称|\n|---|---|\n|0x0001|正转|\n|0x0002|反转|",
+        "Address,Name,Type\n0x1000,Command,u16\nCommand value,Meaning\n0x0001,Forward\n0x0002,Reverse",
+    ] {
+        let map = imported(text, &Options { table: Some(Table::Holding), ..Options::default() }).map;
+        let writable = map.points.iter().filter(|point| point.require_writable().is_ok());
+        assert_eq!(writable.map(|point| point.block.start).collect::<Vec<_>>(), [0x1000], "{text}");
     }
 }
 
