@@ -68,11 +68,11 @@ fn device_ui(ui: &mut Ui, env: &mut Env, view: &DeviceView, titles: &[String]) -
 /// Each step's heading, share of the width, tab, and what its button says when it is next.
 fn described(step: Step) -> (&'static str, f32, Tab, &'static str) {
     match step {
-        Step::Find => (tr!("Found"), 0.12, Tab::Live, tr!("See why")),
+        Step::Find => (tr!("Found"), 0.11, Tab::Live, tr!("See why")),
         Step::BackUp => (tr!("Backed up"), 0.13, Tab::Sets, tr!("Back up")),
-        Step::Check => (tr!("Settings checked"), 0.145, Tab::Check, tr!("Check")),
-        Step::Test => (tr!("Tests"), 0.16, Tab::Tests, tr!("Test it")),
-        Step::Ready => (tr!("Ready"), 0.115, Tab::Live, tr!("See why")),
+        Step::Check => (tr!("Settings checked"), 0.155, Tab::Check, tr!("Check")),
+        Step::Test => (tr!("Tests"), 0.17, Tab::Tests, tr!("Test it")),
+        Step::Ready => (tr!("Ready"), 0.105, Tab::Live, tr!("See why")),
     }
 }
 

@@ -7,7 +7,7 @@ use crate::ui::widgets::{self, cell, clipped, lazy_row, rest, right_cell, small,
 use egui::{RichText, Ui};
 use std::collections::BTreeSet;
 
-const FIGURE: f32 = 64.0;
+const FIGURE: f32 = 62.0;
 
 /// `known` are listed even if they are never asked. `device_ui` draws which device a unit is.
 pub fn ui(

@@ -172,13 +172,14 @@ impl Panel<'_, '_> {
         least_width: f32,
         mut add: impl FnMut(&mut Self, &mut Ui, usize),
     ) {
-        const BETWEEN: f32 = 16.0;
         let columns = widgets::column_count(ui, count, least_width);
-        let (rows, width) = (count.div_ceil(columns), (ui.available_width() + BETWEEN) / columns as f32 - BETWEEN);
+        // Spare room goes between the columns, so that a value does not seem to belong to the next one's label.
+        let between = (ui.available_width() / columns as f32 - least_width).clamp(16.0, 48.0);
+        let (rows, width) = (count.div_ceil(columns), (ui.available_width() + between) / columns as f32 - between);
         for row in 0..rows {
             lazy_row(ui, |ui| {
                 for index in (row..count).step_by(rows) {
-                    ui.add_space(if index == row { 0.0 } else { BETWEEN - ui.spacing().item_spacing.x });
+                    ui.add_space(if index == row { 0.0 } else { between - ui.spacing().item_spacing.x });
                     widgets::cell(ui, width, |ui| add(self, ui, index));
                 }
             });
