@@ -66,9 +66,9 @@ pub fn table_in_title(title: &str) -> Option<Table> {
     by_name.or_else(by_function)
 }
 
-/// The table that function codes such as `03/06/16` name, and whether one of them writes.
+/// The table that function codes such as `03/06/16` or `03 (read)` name, and whether one of them writes.
 pub fn functions(cell: &str) -> Option<(Table, bool)> {
-    let text = pattern!(r"fc|0x|h\b")
+    let text = pattern!(r"fc|0x|h\b|\([a-z ]+\)")
         .replace_all(&plain(Some(cell).filter(|cell| cell.len() < 40 && has_digits(cell))?), " ")
         .into_owned();
     let codes: Vec<&str> = text.split(|c: char| " ,/;&+|、.\n".contains(c)).filter(|code| !code.is_empty()).collect();

@@ -1,9 +1,10 @@
 //! What only a title or a note can say: how the addresses count, and which of them are read only.
 
+use super::cells;
 use super::remarks::{self, Hint, Remark};
 use super::row::Row;
 use super::scales;
-use super::words::{HintWord, Spaced, WORDS, plain};
+use super::words::{HintWord, Spaced, WORDS, Words, plain};
 use crate::text::excerpt;
 use std::ops::RangeInclusive;
 
@@ -34,13 +35,12 @@ fn in_note(text: &str) -> Vec<Remark> {
 }
 
 fn may_count_from_one(sentence: &str) -> bool {
-    let spaced = Spaced::of(sentence);
-    let has_a_one = pattern!(r"(?:^|[^\d.a-z])(?:1|one)(?:$|[^\d.a-z]|\.$)").is_match(&plain(sentence));
-    let is_about_addresses = WORDS.true_addresses.find(&spaced).is_some() || spaced.0.contains(" register");
-    has_a_one
-        && is_about_addresses
-        && WORDS.counting.find(&spaced).is_some()
-        && WORDS.other_protocols.find(&spaced).is_none()
+    let (spaced, plain) = (Spaced::of(sentence), plain(sentence));
+    let has = |words: &Words| words.find(&spaced).is_some();
+    let has_a_one = pattern!(r"(?:^|[^\d.a-z])(?:1|one)(?:$|[^\d.a-z]|\.$)").is_match(&plain);
+    let is_about_addresses = has(&WORDS.registers) || (has(&WORDS.true_addresses) && !has(&WORDS.other_protocols));
+    let is_a_formula = pattern!(r"=.*[a-z] ?[-+] ?1\b").is_match(&plain);
+    has_a_one && is_about_addresses && (has(&WORDS.counting) || is_a_formula)
 }
 
 /// Which rows a title that says "read only" speaks of.
@@ -57,10 +57,11 @@ pub enum ReadOnly {
 impl ReadOnly {
     pub fn in_title(title: &str) -> Option<Self> {
         let says_so = |text: &str| remarks::in_heading(text).iter().find(|own| own.says_read_only()).cloned();
-        let said = says_so(title)?;
-        // "Not writable" has a hedge of its own.
-        let rest = Spaced(Spaced::of(title).0.replace(&said.words, " "));
-        if WORDS.hedges.find(&rest).or(WORDS.looking_back.find(&rest)).is_some() {
+        let Some(said) = says_so(title) else { return may_limit_writing(title).then_some(Self::Unclear) };
+        // "Not writable" has a hedge and a word for writing of its own.
+        let rest = |text: &str| Spaced(Spaced::of(text).0.replace(&said.words, " "));
+        let also_says_writable = |text: &str| WORDS.writing_words.find(&rest(text)).is_some();
+        if WORDS.hedges.find(&rest(title)).or(WORDS.looking_back.find(&rest(title))).is_some() {
             return Some(Self::Unclear);
         }
         let plain = plain(title);
@@ -70,7 +71,13 @@ impl ReadOnly {
         let spans: Vec<_> = own.iter().flat_map(|clause| spans_in(clause)).collect();
         let is_accounted_for = |clause: &&str| pattern!(r"\d+").find_iter(clause).count() == 2 * spans_in(clause).len();
         let are_the_others_writable = others.iter().all(|clause| WORDS.writable_titles.occur_in(clause));
+        let mut its_sentences = remarks::sentences(&plain).filter(|sentence| says_so(sentence).is_some());
+        let is_about_inputs =
+            its_sentences.all(|own| cells::table_in_title(own).is_some_and(|table| !table.is_writable()));
         Some(match () {
+            _ if also_says_writable(title) && is_about_inputs => Self::Addresses(Vec::new()),
+            _ if own.iter().any(|clause| also_says_writable(clause)) => Self::Unclear,
+            _ if spans.is_empty() && also_says_writable(title) => Self::Unclear,
             _ if spans.is_empty() && others.iter().all(|clause| spans_in(clause).is_empty()) => Self::ItsRows,
             _ if own.iter().all(is_accounted_for) && are_the_others_writable && !spans.is_empty() => {
                 Self::Addresses(spans)
@@ -78,6 +85,17 @@ impl ReadOnly {
             _ => Self::Unclear,
         })
     }
+}
+
+/// "Only register 10 can be written".
+fn may_limit_writing(title: &str) -> bool {
+    let spaced = Spaced::of(title);
+    pattern!(r" (?:only|nur|seule?s?) (?:\w+ )+").is_match(&spaced.0) && WORDS.can_be_written.find(&spaced).is_some()
+}
+
+/// A remark on "these registers", or a footnote, may be about the rows above it as well as those below.
+pub fn may_look_back(title: &str) -> bool {
+    title.starts_with('*') || title.ends_with(['.', '。']) || WORDS.pointing.occur_in(title)
 }
 
 fn has_digits(text: &str) -> bool {
@@ -117,6 +135,10 @@ mod tests {
             ("Read only: registers 1-9, 20-29", ReadOnly::Unclear),
             ("Registers 1-9 and 20 are read only", ReadOnly::Unclear),
             ("All registers except registers 10-19 are read only", ReadOnly::Unclear),
+            ("Read only: 40001-40002, read/write: 40010-40020", ReadOnly::Unclear),
+            ("Register 40010 is writable. All other registers are read only.", ReadOnly::Unclear),
+            ("Only register 40010 can be written", ReadOnly::Unclear),
+            ("Input registers are read only. Holding registers are read/write.", ReadOnly::Addresses(vec![])),
             ("The registers above are read only", ReadOnly::Unclear),
         ] {
             assert_eq!(ReadOnly::in_title(title), Some(meant), "{title}");

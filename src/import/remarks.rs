@@ -65,7 +65,14 @@ pub fn in_text(text: &str) -> Vec<Remark> {
     }
     let picture = Some(text).filter(|text| text.contains("X.X")).and_then(|text| pattern!(r"\bX+\.X+\b").find(text));
     remarks.extend(picture.map(|words| Remark { hint: Hint::Fraction, words: words.as_str().into() }));
+    let packed = text.split(|c: char| !c.is_alphabetic()).find(|word| is_a_picture_of_two_fields(word));
+    remarks.extend(packed.map(|word| Remark { hint: Hint::Word(HintWord::Packed), words: word.into() }));
     remarks
+}
+
+/// As `HHMM` is.
+fn is_a_picture_of_two_fields(word: &str) -> bool {
+    matches!(*word.trim_start_matches('x').as_bytes(), [a, b, c, d] if a == b && c == d && a != c && (a.is_ascii_uppercase() || b"hmdy".contains(&a)))
 }
 
 /// A heading may well be "Offset" or "Scaling", so less is heard in it.
@@ -236,7 +243,7 @@ mod tests {
             ("Debounce time (in 100us)", "in 100us"),
             ("In tenths of a degree", "tenth"),
             ("With an offset of 40", "offset of 40"),
-            ("Sent word swapped", "word swapped"),
+            ("Sent as CDAB", "cdab"),
             ("4000H = 100%", "4000h = 100%"),
             ("±10000 = ±100%", "10000 = ±100%"),
             ("4000..20000 = 4..20 mA", "20000 = 4..20 ma"),

@@ -11,6 +11,8 @@ pub const CELL_LIMIT: usize = 8192;
 pub struct Row {
     pub line: usize,
     pub cells: Vec<String>,
+    /// Between separators: how many cells it has, with the empty ones at its end. Otherwise 0.
+    pub field_count: usize,
     /// A line is drawn under it, as under headings.
     pub is_underlined: bool,
     /// Its cells do not line up with the headings, so some may be in the wrong column.

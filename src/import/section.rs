@@ -55,13 +55,13 @@ impl Section {
         own.extend(marked.map(|cell| Remark { hint: Hint::Word(HintWord::ReadOnly), words: cell.into() }));
         let (mut spans, mut is_unclear) = (Vec::new(), false);
         for read_only in row.filled().filter_map(ReadOnly::in_title) {
+            own.retain(|remark| read_only == ReadOnly::ItsRows || !remark.says_read_only());
             match read_only {
                 ReadOnly::ItsRows => {}
                 ReadOnly::Addresses(named) => spans.extend(named),
                 ReadOnly::Unclear => is_unclear = true,
             }
         }
-        own.retain(|remark| (spans.is_empty() && !is_unclear) || !remark.says_read_only());
         let is_another_table = table.zip(self.table.or(self.inherited_table)).is_some_and(|(own, above)| own != above);
         spans.extend(self.read_only_spans.iter().filter(|_| !is_another_table).take(MOST_REMARKS).cloned());
         let follows_read_only = (self.may_be_read_only || self.says_read_only()) && !is_another_table;
@@ -86,6 +86,12 @@ impl Section {
 
     pub fn says_read_only(&self) -> bool {
         self.remarks.iter().any(Remark::says_read_only)
+    }
+
+    pub fn doubt_its_read_only(&mut self) {
+        self.may_be_read_only = true;
+        self.remarks.retain(|remark| !remark.says_read_only());
+        self.of_parent.retain(|remark| !remark.says_read_only());
     }
 
     /// Titles with no row between them speak together.

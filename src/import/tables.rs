@@ -61,10 +61,22 @@ fn without_dittos(row: &Row, above: Option<&Row>) -> Row {
     row
 }
 
+/// A separator within a cell that has no quotes moves all the cells after it.
+fn mark_rows_with_a_cell_too_many(heading: &Row, rows: &mut [Row]) {
+    let fitting = rows.iter().filter(|row| row.field_count == heading.field_count).count();
+    let longer = rows.iter().filter(|row| row.field_count > heading.field_count).count();
+    for row in rows.iter_mut().filter(|_| fitting >= longer) {
+        row.is_ragged |= row.field_count > heading.field_count;
+    }
+}
+
 /// Adds the worksheet's columns to `all`.
 pub fn split(worksheet: &Worksheet, options: &Options, all: &mut Vec<Columns>) -> Tables {
     let mut parts = under_each_heading(&worksheet.rows);
     let preamble = if parts.len() > 1 { parts.remove(0).1 } else { Vec::new() };
+    for (heading, rows) in &mut parts {
+        heading.iter().for_each(|heading| mark_rows_with_a_cell_too_many(heading, rows));
+    }
     let mut kinds: Vec<(&Option<Row>, Vec<&Row>)> = Vec::new();
     let mut kind_of = std::collections::HashMap::new();
     let mut places = Vec::new();

@@ -113,6 +113,9 @@ impl<'a> Contents<'a> {
     }
 
     fn address_bid(&self) -> Option<f32> {
+        if WORDS.unit_ids.occur_in(self.heading) && !WORDS.registers.occur_in(self.heading) {
+            return None;
+        }
         let is_named_twice = self.named(M::Address) > 0.0 && self.named(M::LastAddress) == 0.0;
         // "Registers" heads addresses as often as lengths, but lengths are small and repeat.
         let is_no_length = || self.could_be_addresses() && self.share(|cell| ["1", "2", "4"].contains(&cell)) < 0.5;

@@ -9,7 +9,7 @@ use super::meaning::{Meaning as M, letter};
 use super::options::Options;
 use super::remarks::{self, Hint, Remark};
 use super::row::Row;
-use super::words::WORDS;
+use super::words::{HintWord, WORDS};
 use crate::text::{excerpt, list};
 use contents::Contents;
 
@@ -63,9 +63,10 @@ impl Columns {
         }
     }
 
-    /// Addresses with neither names nor types are something else, such as a table of unit ids.
+    /// Addresses with neither names nor types are something else, such as a table of unit ids. So is a frame.
     pub fn lists_registers(&self) -> bool {
         [M::Name, M::Description, M::Type].into_iter().any(|meaning| self.of(meaning).is_some())
+            && !self.each.iter().any(|column| WORDS.frames.occur_in(&column.heading))
     }
 
     pub fn describe(&self, log: &mut Log) {
@@ -171,7 +172,10 @@ fn remarks_in_heading(column: &Column) -> Vec<Remark> {
     all.retain(|remark| match column.meaning {
         M::Unit | M::Range => true,
         M::Ignore | M::Address | M::Factor | M::Decimals | M::Order => false,
-        _ => remark.gives_a_figure() || matches!(remark.hint, Hint::Order(_) | Hint::HedgedOrder),
+        _ => {
+            remark.gives_a_figure()
+                || matches!(remark.hint, Hint::Order(_) | Hint::HedgedOrder | Hint::Word(HintWord::LowWord))
+        }
     });
     all
 }

@@ -79,10 +79,8 @@ fn separated(text: &str, separator: u8) -> impl Iterator<Item = Row> {
     let row_of = move |text: &str, record: &csv::StringRecord, lines_above: usize| {
         // The reader gives where it began to look, which is before any blank lines.
         let line_ends = text.get(start_of(record)..)?.bytes().take_while(|byte| matches!(byte, b'\n' | b'\r'));
-        Row::new(
-            lines_above + record.position()?.line() as usize + line_ends.filter(|byte| *byte == b'\n').count(),
-            record,
-        )
+        let line = lines_above + record.position()?.line() as usize + line_ends.filter(|byte| *byte == b'\n').count();
+        Some(Row { field_count: record.len(), ..Row::new(line, record)? })
     };
     let mut all = records(text, separator, true).peekable();
     let rows = std::iter::from_fn(move || {

@@ -119,7 +119,7 @@ fn join_halves<'a>(first: &mut Candidate<'a>, second: &mut Candidate<'a>, option
     }
     let counts_up = first.draft.unit.to_lowercase().ends_with('h') && !first.draft.unit.contains('/');
     let is_a_total =
-        counts_up && (is_abbreviated() || WORDS.totals.0.iter().any(|word| one.stem.ends_with(&word.plain)));
+        counts_up && (is_abbreviated() || WORDS.totals.0.iter().any(|word| one.stem.ends_with(&word.squeezed)));
     let may_be_two_values =
         !is_abbreviated() || first.draft.role != Role::Reading || WORDS.small_quantities.occur_in(&first.draft.label);
     if !one.is_plain && !is_long && !is_a_total && may_be_two_values {

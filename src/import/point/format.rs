@@ -238,7 +238,10 @@ fn order_of_long_value(row: &mut Candidate, in_cells: Vec<ByteOrder>) -> Option<
         return None;
     };
     let (order, words) = &said[0];
-    if said.iter().any(|(other, _)| other != order) {
+    let speaks_of_low_word =
+        || nearest.into_iter().flatten().any(|remark| remark.hint == Hint::Word(HintWord::LowWord));
+    let may_be_of_bytes_only = said.iter().all(|(_, words)| WORDS.byte_orders.has(words)) && speaks_of_low_word();
+    if may_be_of_bytes_only || said.iter().any(|(other, _)| other != order) {
         row.doubt(Aspect::Order, "several", say!("The list names more than one word order for it (--word-order)."));
     } else if WORDS.unclear_orders.has(words) || words == "swapped" && cell.is_empty() {
         row.doubt(

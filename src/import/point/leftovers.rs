@@ -53,6 +53,7 @@ pub fn weigh(row: &mut Candidate, evidence: &Evidence) {
             say!("A title or note says “{words}”, which may change how it is read.", words),
         );
     }
+    weigh_converted_unit(row);
     weigh_unknown_columns(row);
     weigh_stray_figures(row, evidence);
     if let Some(step) = evidence.shown_step(entry).filter(|step| *step != row.draft.scale) {
@@ -60,6 +61,20 @@ pub fn weigh(row: &mut Candidate, evidence: &Evidence) {
         let why =
             say!("Its factor is taken as {scale}, but numbers beside the list's defaults suggest {step}.", scale, step);
         row.doubt(Aspect::Scale, &format!("{scale} or {step}"), why);
+    }
+}
+
+/// A factor of 0.001 beside "Wh" may well give the kWh that the row also speaks of.
+fn weigh_converted_unit(row: &mut Candidate) {
+    let (entry, unit) = (row.entry, row.draft.unit.clone());
+    if row.draft.scale != Decimal::new(1, 3) || !scales::is_common_unit(&unit) {
+        return;
+    }
+    let larger = unit.strip_prefix('m').map_or_else(|| format!("k{unit}"), str::to_owned);
+    let texts = [M::Name, M::Description, M::Remark].into_iter().flat_map(|meaning| entry.cells(meaning));
+    if texts.flat_map(|text| text.split(|c: char| !c.is_alphabetic())).any(|word| word == larger) {
+        let why = say!("Its unit is {unit}, but its factor may give {larger}.", unit, larger);
+        row.doubt(Aspect::Scale, &format!("{unit} or {larger}"), why);
     }
 }
 
@@ -120,7 +135,9 @@ fn objection(row: &Candidate, remark: &Remark) -> Option<Aspect> {
         Hint::Order(_)
         | Hint::HedgedOrder
         | Hint::Renumbered
-        | Hint::Word(HintWord::Ordered | HintWord::ReadOnly | HintWord::CountsFromOne) => return None,
+        | Hint::Word(HintWord::Ordered | HintWord::LowWord | HintWord::ReadOnly | HintWord::CountsFromOne) => {
+            return None;
+        }
     };
     objects.then_some(aspect)
 }

@@ -136,9 +136,15 @@ fn read_choices(row: &mut Candidate) {
     let are_held = |choices: &std::collections::BTreeMap<i64, String>| {
         choices.keys().all(|number| draft.can_hold((*number).into()))
     };
+    // One or two may be special values of a measurement.
+    let mut all = entry.row.filled().filter(|_| draft.scale != Decimal::ONE).filter_map(cells::choices);
+    let is_scaled_choice = all.any(|choices| (0..3).all(|number| choices.contains_key(&number)));
     draft.choices = listed
         .filter(|choices| draft.scale == Decimal::ONE && !draft.kind.is_float() && are_held(choices))
         .unwrap_or_default();
+    if is_scaled_choice {
+        row.doubt(Aspect::Scale, "choices", say!("It has a factor, but also a list of choices."));
+    }
 }
 
 fn apply(row: &mut Candidate, ends: Ends, limits_in: LimitsIn) {

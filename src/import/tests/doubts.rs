@@ -28,6 +28,9 @@ fn whatever_may_change_a_row_and_is_not_understood_makes_it_doubtful() {
         ("Type,Unit,Range", "u16,×10 %,2-8", "scale ×10 %"),
         ("Type,Weight (kg)", "u16,0.5", "scale 0.5"),
         ("Type,Remark", "u32,no word swap", "order word swap"),
+        ("Type,Unit,Factor,Remark", "u32,Wh,1/1000,shown in kWh", "scale wh or kwh"),
+        ("Type,Remark", "u16,Start [HHMM]", "type hhmm"),
+        ("Type,Factor,Range", "u16,0.5,0=Off; 1=Low; 2=High", "scale choices"),
         ("Type,Offset", "u16,40", "scale offset 40"),
         ("Type,Mnożnik", "u16,0.1", "scale 0.1"),
         ("Type,K", "u16,10\n40002,Count,u16,1\n40003,Mode,u16,1", "scale 10"),
@@ -103,6 +106,12 @@ fn neighbours_titles_and_notes_can_put_a_row_in_doubt() {
         ("High word first. Counters have their low word first\nAddress,Name,Type\n30001,a,u32", "order several"),
         ("The high word has the greater address\nAddress,Name,Type\n30001,a,u32", "order high word"),
         ("Input registers\nAddress,Name,Type\n1,a,u16\n2,b,Coil status\n3,c,u16", "table coil status"),
+        ("Address,Name,Type,Min,Max,Note\n40001,a,u16,1,5,\n40002,b,u16,3,4,77,", "limits ragged"),
+        ("Big endian with word swapping\nAddress,Name,Type\n30001,a,u32", "order several"),
+        ("Byte order: big endian\nWord order: low-high\nAddress,Name,Type\n30001,a,u32", "order several"),
+        ("Address,Name,Type,Unit\n40001,Delay time high,u16,h\n40002,Delay time low,u16,h", "type high and low"),
+        ("Slave register addresses start at 1\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
+        ("Address on the wire = register number - 1\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
         ("Addresses start at 1\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
         ("地址从1开始\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
         ("Adressierung 1-basierend\nAddress,Name,Function,Type\n8,a,04,u16", "address base"),
@@ -136,6 +145,7 @@ fn numbers_that_only_count_and_names_that_only_repeat_are_no_cause_for_doubt() {
         "Address,Name,Type\n30001,Energy 1,u16\n30002,Energy 2,u16\n30003,Register 3,u16\n30004,Register 4,u16",
         "Address,Name,Type\n30001,Stage 1 of pump,u16\n30002,Stage 2 of pump,u16\n30003,Load 1 W,u16\n30004,Load 2 W,u16",
         "Big endian bytes and the low word first\nAddress,Name,Type\n30001,a,u32",
+        "Settings (read/write)\nAddress,Name,Type\n40001,a,u16\nThe tool has a read-only mode",
         "The slave address starts at 1\nAddress,Name,Function,Type\n8,a,04,u16",
         "Address,Name,Type,Unit\n30001,Run hours high,u16,h\n30002,Run hours low,u16,h",
         "Address,Name,Type\n30001,Alarm word 1,u16\n30002,Alarm word 2,u16",
@@ -247,6 +257,7 @@ fn marks_in_columns_of_access_never_make_a_reading_writable() {
         ("RO", "yes", "no"),
         ("L/E", "L", "L/E"),
         ("Read FC,Write FC", "03,", "03,06"),
+        ("Function code", "03 (read)", "\"03 (read), 10 (write)\""),
     ] {
         let text = format!("Address,Name,Type,{headings}\n40001,a,u16,{reading}\n40002,b,u16,{control}");
         assert_eq!(import(&text).unwrap(), ["holding 0 U16 1 reading", "holding 1 U16 1 control"], "{text}");
@@ -261,6 +272,9 @@ fn no_row_that_a_note_or_mark_may_call_read_only_can_be_written() {
         "Registers 400001-400020 are read only\nAddress,Name,Type\n40001,a,u16",
         "Holding registers 10 to 20 are read only\nAddress,Name,Type\n0x001E,a,u16",
         "Address,Name,Type\n40001,a,u16\nThe registers above are read only\n40002,b,u16",
+        "Address,Name,Type\n40001,a,u16\nThese registers are read only\n40002,b,u16",
+        "Address,Name,Type\n40001,a,u16\nRegisters 40001-40002 are read only\n40002,b,u16",
+        "Registers 0-1 are read only\nAddress,Name,Type\n40001,a,u16\n40002,b,u16",
         "Address,Name,Type\nReadings (read only)\n40001,a,u16\nControl board status\n40002,b,u16",
         "Address,Name,Type,Remark\n40001,a (ro),u16,\n40002,b（RO）,u16,\n40003,c,u16,(R only)\n40004,d,u16,nur lesbar",
     ] {
@@ -270,8 +284,10 @@ fn no_row_that_a_note_or_mark_may_call_read_only_can_be_written() {
 }
 
 #[test]
-fn a_table_of_codes_beside_the_registers_is_not_taken_for_more_of_them() {
+fn a_table_of_codes_frames_or_devices_is_not_taken_for_more_registers() {
     for text in [
+        "Address,Name,Type\n0x1000,Command,u16\nAddress,Function code,Data,CRC16\n0x11,0x03,Start,XXXX",
+        "Address,Name,Type\n0x1000,Command,u16\nSlave address,Name\n20,Pump\n21,Fan",
         "|地址|名称|类型|\n|---|---|---|\n|0x1000|命令|u16|\n\n|代码|名称|\n|---|---|\n|0x0001|正转|\n|0x0002|反转|",
         "Address,Name,Type\n0x1000,Command,u16\nCommand value,Meaning\n0x0001,Forward\n0x0002,Reverse",
     ] {

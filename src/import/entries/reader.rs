@@ -1,129 +1,31 @@
-//! Stage 4: the rows that have an address, each with what the titles and notes around it say.
+//! Goes down a worksheet, and tells its entries from its titles and notes.
 
-use super::address::{Written, bits_in};
-use super::cells;
-use super::columns::Columns;
-use super::log::Log;
-use super::meaning::Meaning as M;
-use super::notes::{self, ReadOnly};
-use super::remarks::{self, Remark};
-use super::row::Row;
-use super::section::{MOST_REMARKS, Section};
-use super::tables::{Part, Tables};
-use super::words::WORDS;
-use crate::modbus::Table;
+use super::Entry;
+use crate::import::address::{Written, bits_in};
+use crate::import::cells;
+use crate::import::columns::Columns;
+use crate::import::log::Log;
+use crate::import::meaning::Meaning as M;
+use crate::import::notes::{self, ReadOnly};
+use crate::import::remarks::{self, Remark};
+use crate::import::row::Row;
+use crate::import::section::{MOST_REMARKS, Section};
+use crate::import::tables::{Part, Tables};
+use crate::import::words::WORDS;
 use crate::text::excerpt;
-use rust_decimal::Decimal;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-pub struct Entry<'a> {
-    pub row: &'a Row,
-    pub columns: &'a Columns,
-    pub written: Written,
-    pub section: Rc<Section>,
-    /// What stands above and below all the tables of its worksheet.
-    pub notes: Rc<Vec<Remark>>,
-    /// What the lines under the last table say.
-    footer: Rc<Section>,
-    /// What stands above it in the column of addresses, where that may head a table of codes.
-    pub heading_of_codes: Option<&'a str>,
-    /// A note further down says that the rows above it are read only.
-    is_above_read_only_note: bool,
-    /// Its remarks, where they run on in the rows below.
-    pub continued: Vec<&'a str>,
-    /// How far on the next address is.
-    pub step: Option<u32>,
-}
-
-impl<'a> Entry<'a> {
-    pub fn cell(&self, meaning: M) -> &'a str {
-        self.cells(meaning).next().unwrap_or_default()
-    }
-
-    /// Those that say anything.
-    pub fn cells(&self, meaning: M) -> impl Iterator<Item = &'a str> + use<'a> {
-        let own = self.columns.each.iter().zip(&self.row.cells).filter(move |(column, _)| column.meaning == meaning);
-        own.map(|(_, cell)| cell.as_str()).filter(|cell| !cells::is_blank(cell))
-    }
-
-    pub fn name(&self) -> Option<&'a str> {
-        self.cells(M::Name).chain(self.cells(M::Description)).next()
-    }
-
-    /// As the row itself names it.
-    pub fn own_table(&self) -> Option<Table> {
-        self.stated_table().or_else(|| self.table_in_type())
-    }
-
-    pub fn stated_table(&self) -> Option<Table> {
-        let by_function = |meaning| cells::functions(self.cell(meaning)).map(|(table, _)| table);
-        self.written
-            .table
-            .or_else(|| cells::table_name(self.cell(M::Table)))
-            .or_else(|| by_function(M::Function))
-            .or_else(|| by_function(M::Table))
-    }
-
-    /// A type such as "Coil".
-    pub fn table_in_type(&self) -> Option<Table> {
-        cells::table_in_title(self.cell(M::Type)).filter(|table| table.holds_bits())
-    }
-
-    pub fn named_table(&self) -> Option<Table> {
-        self.own_table().or(self.section.table)
-    }
-
-    /// By its title, a note on its address, or a mark in its text.
-    pub fn is_called_read_only(&self) -> bool {
-        // A title may leave out the table's digit, or the sign of a hexadecimal number.
-        let number = self.written.number;
-        let in_hex = format!("{number:x}").parse().ok().filter(|_| self.written.digits == 0);
-        let spellings = [number, in_hex.unwrap_or(number % 10_000)];
-        let mut texts = [M::Name, M::Description, M::Remark].into_iter().flat_map(|meaning| self.cells(meaning));
-        self.section.says_read_only()
-            || self.read_only_spans().any(|span| spellings.iter().any(|own| span.contains(own)))
-            || texts.any(notes::has_read_only_mark)
-    }
-
-    fn read_only_spans(&self) -> impl Iterator<Item = &RangeInclusive<u32>> {
-        self.section.read_only_spans.iter().chain(&self.footer.read_only_spans)
-    }
-
-    /// A title or a note says so, and may speak of this row too.
-    pub fn may_be_read_only(&self) -> bool {
-        let is_in_another_notation = |span: &RangeInclusive<u32>| {
-            self.written.digits == 0 || (*span.start() >= 10_000 && *span.start() > 5 * self.written.number)
-        };
-        self.section.may_be_read_only
-            || self.footer.may_be_read_only
-            || self.footer.says_read_only()
-            || self.is_above_read_only_note
-            || self.read_only_spans().any(is_in_another_notation)
-    }
-
-    pub fn position(&self) -> Option<(u8, Option<u8>)> {
-        let in_words = |meaning| Some(self.cell(meaning)).filter(|cell| cell.starts_with(['b', 'B'])).and_then(bits_in);
-        self.written
-            .bits
-            .or_else(|| bits_in(self.cell(M::Bit)))
-            .or_else(|| in_words(M::Length))
-            .or_else(|| in_words(M::Type))
-    }
-
-    pub fn highest(&self) -> Option<Decimal> {
-        cells::number(self.cell(M::Max)).or(cells::range(self.cell(M::Range)).map(|(_, high)| high))
-    }
-
-    pub fn twin(&self) -> Option<Written> {
-        self.columns.twin.and_then(|(column, style)| style.parse(self.row.cell(column)))
-    }
-}
-
 pub fn of<'a>(tables: &'a Tables, columns: &'a [Columns], mut notes: Vec<Remark>, log: &mut Log) -> Vec<Entry<'a>> {
     let of_worksheet = Section::of_worksheet(&tables.title);
-    let mut reader =
-        Reader { entries: Vec::new(), section: Rc::new(of_worksheet), titles: Vec::new(), other_rows: Vec::new(), log };
+    let mut reader = Reader {
+        entries: Vec::new(),
+        section: Rc::new(of_worksheet),
+        titles: Vec::new(),
+        other_rows: Vec::new(),
+        late_spans: Vec::new(),
+        log,
+    };
     for row in &tables.preamble {
         notes.extend(notes::in_row(row));
         reader.take_title(row);
@@ -140,6 +42,9 @@ pub fn of<'a>(tables: &'a Tables, columns: &'a [Columns], mut notes: Vec<Remark>
     }
     let footer = Rc::new(reader.titles.iter().fold(Section::default(), |above, row| above.and_under(row)));
     let (mut entries, notes) = (reader.entries, Rc::new(notes));
+    for (count, span) in &reader.late_spans {
+        entries[..*count].iter_mut().for_each(|above| above.is_above_read_only_note |= above.lies_in(span));
+    }
     let mut next: Option<(u32, Option<u32>)> = None;
     for entry in entries.iter_mut().rev() {
         let own = entry.written.number;
@@ -156,6 +61,8 @@ struct Reader<'a, 'b> {
     titles: Vec<&'a Row>,
     /// Of tables that list no registers.
     other_rows: Vec<&'a Row>,
+    /// Addresses that a title calls read only, with how many entries stand above that title.
+    late_spans: Vec<(usize, RangeInclusive<u32>)>,
     log: &'b mut Log,
 }
 
@@ -164,9 +71,18 @@ impl<'a> Reader<'a, '_> {
         let is_first = self.titles.is_empty() && !self.entries.is_empty();
         self.section = Rc::new(if is_first { self.section.under(row) } else { self.section.and_under(row) });
         self.titles.push(row);
-        if row.filled().any(|cell| WORDS.looking_back.occur_in(cell) && ReadOnly::in_title(cell).is_some()) {
-            let unmarked = self.entries.iter_mut().rev().take_while(|above| !above.is_above_read_only_note);
-            unmarked.for_each(|above| above.is_above_read_only_note = true);
+        for (cell, read_only) in row.filled().filter_map(|cell| Some((cell, ReadOnly::in_title(cell)?))) {
+            let Some(last) = self.entries.last().map(|above| Rc::clone(&above.section)) else { continue };
+            let is_about_all_above = WORDS.looking_back.occur_in(cell);
+            if let ReadOnly::Addresses(spans) = read_only {
+                self.late_spans.extend(spans.into_iter().map(|span| (self.entries.len(), span)));
+                self.late_spans.truncate(MOST_REMARKS);
+            } else if is_about_all_above || notes::may_look_back(cell) {
+                let is_meant = |above: &&mut Entry| is_about_all_above || Rc::ptr_eq(&above.section, &last);
+                let unmarked = self.entries.iter_mut().rev().take_while(|above| !above.is_above_read_only_note);
+                unmarked.take_while(is_meant).for_each(|above| above.is_above_read_only_note = true);
+                Rc::make_mut(&mut self.section).doubt_its_read_only();
+            }
         }
     }
 

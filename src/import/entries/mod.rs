@@ -1,0 +1,131 @@
+//! Stage 4: the rows that have an address, each with what the titles and notes around it say.
+
+mod reader;
+
+pub use reader::of;
+
+use super::address::{Written, bits_in};
+use super::cells;
+use super::columns::Columns;
+use super::meaning::Meaning as M;
+use super::notes;
+use super::remarks::Remark;
+use super::row::Row;
+use super::section::Section;
+use super::words::WORDS;
+use crate::modbus::Table;
+use rust_decimal::Decimal;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+pub struct Entry<'a> {
+    pub row: &'a Row,
+    pub columns: &'a Columns,
+    pub written: Written,
+    pub section: Rc<Section>,
+    /// What stands above and below all the tables of its worksheet.
+    pub notes: Rc<Vec<Remark>>,
+    /// What the lines under the last table say.
+    footer: Rc<Section>,
+    /// What stands above it in the column of addresses, where that may head a table of codes.
+    pub heading_of_codes: Option<&'a str>,
+    /// A note further down says that the rows above it are read only.
+    is_above_read_only_note: bool,
+    /// Its remarks, where they run on in the rows below.
+    pub continued: Vec<&'a str>,
+    /// How far on the next address is.
+    pub step: Option<u32>,
+}
+
+impl<'a> Entry<'a> {
+    pub fn cell(&self, meaning: M) -> &'a str {
+        self.cells(meaning).next().unwrap_or_default()
+    }
+
+    /// Those that say anything.
+    pub fn cells(&self, meaning: M) -> impl Iterator<Item = &'a str> + use<'a> {
+        let own = self.columns.each.iter().zip(&self.row.cells).filter(move |(column, _)| column.meaning == meaning);
+        own.map(|(_, cell)| cell.as_str()).filter(|cell| !cells::is_blank(cell))
+    }
+
+    pub fn name(&self) -> Option<&'a str> {
+        self.cells(M::Name).chain(self.cells(M::Description)).next()
+    }
+
+    /// As the row itself names it.
+    pub fn own_table(&self) -> Option<Table> {
+        self.stated_table().or_else(|| self.table_in_type())
+    }
+
+    pub fn stated_table(&self) -> Option<Table> {
+        let by_function = |meaning| cells::functions(self.cell(meaning)).map(|(table, _)| table);
+        self.written
+            .table
+            .or_else(|| cells::table_name(self.cell(M::Table)))
+            .or_else(|| by_function(M::Function))
+            .or_else(|| by_function(M::Table))
+    }
+
+    /// A type such as "Coil".
+    pub fn table_in_type(&self) -> Option<Table> {
+        cells::table_in_title(self.cell(M::Type)).filter(|table| table.holds_bits())
+    }
+
+    pub fn named_table(&self) -> Option<Table> {
+        self.own_table().or(self.section.table)
+    }
+
+    /// By its title, a note on its address, or a mark in its text.
+    pub fn is_called_read_only(&self) -> bool {
+        let mut texts = [M::Name, M::Description, M::Remark].into_iter().flat_map(|meaning| self.cells(meaning));
+        self.section.says_read_only()
+            || self.read_only_spans().any(|span| self.lies_in(span))
+            || texts.any(notes::has_read_only_mark)
+    }
+
+    fn lies_in(&self, span: &RangeInclusive<u32>) -> bool {
+        // A title may leave out the table's digit, or the sign of a hexadecimal number.
+        let number = self.written.number;
+        let in_hex = format!("{number:x}").parse().ok().filter(|_| self.written.digits == 0);
+        let spellings = [number, in_hex.unwrap_or(number % 10_000)];
+        spellings.iter().any(|own| span.contains(own))
+    }
+
+    fn read_only_spans(&self) -> impl Iterator<Item = &RangeInclusive<u32>> {
+        self.section.read_only_spans.iter().chain(&self.footer.read_only_spans)
+    }
+
+    /// A title or a note says so, and may speak of this row too.
+    pub fn may_be_read_only(&self) -> bool {
+        let is_in_another_notation = |span: &RangeInclusive<u32>| {
+            let is_longer = *span.start() >= 10_000 && *span.start() > 5 * self.written.number;
+            let may_count_from_zero = *span.start() == 0 && self.written.prefixed().is_some();
+            self.written.digits == 0
+                || is_longer
+                || (may_count_from_zero && self.written.number % 10_000 == span.end().saturating_add(1))
+        };
+        let is_called_writable =
+            || self.section.title.as_ref().is_some_and(|title| WORDS.writing_words.occur_in(title));
+        self.section.may_be_read_only
+            || ((self.footer.may_be_read_only || self.footer.says_read_only()) && !is_called_writable())
+            || self.is_above_read_only_note
+            || self.read_only_spans().any(is_in_another_notation)
+    }
+
+    pub fn position(&self) -> Option<(u8, Option<u8>)> {
+        let in_words = |meaning| Some(self.cell(meaning)).filter(|cell| cell.starts_with(['b', 'B'])).and_then(bits_in);
+        self.written
+            .bits
+            .or_else(|| bits_in(self.cell(M::Bit)))
+            .or_else(|| in_words(M::Length))
+            .or_else(|| in_words(M::Type))
+    }
+
+    pub fn highest(&self) -> Option<Decimal> {
+        cells::number(self.cell(M::Max)).or(cells::range(self.cell(M::Range)).map(|(_, high)| high))
+    }
+
+    pub fn twin(&self) -> Option<Written> {
+        self.columns.twin.and_then(|(column, style)| style.parse(self.row.cell(column)))
+    }
+}
