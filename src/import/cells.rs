@@ -104,7 +104,7 @@ pub fn length(cell: &str) -> Option<(u16, Option<u16>)> {
 /// Limits such as `0~100` or `-5.0 to 40.0 °C`, with the decimals that they were written with.
 pub fn range(cell: &str) -> Option<(Decimal, Decimal)> {
     let text = plain(Some(cell).filter(|cell| cell.len() < 200 && has_digits(cell))?).replace("(-)", "-");
-    let parts = pattern!(r"^[\[(]? ?([-+]?(?:0x[0-9a-f]+|\d+(?:[.,]\d+)*))[ a-z%°℃]*?(?:~|\.{2,3}|…|to|bis| a |至|到|-) ?([-+]?(?:0x[0-9a-f]+|\d+(?:[.,]\d+)*))([^\d]*|\s*[(;].*)$").captures(&text)?;
+    let parts = pattern!(r"^(?:(?:range|bereich|plage|rango|范围|範圍):? ?)?[\[(]? ?([-+]?(?:0x[0-9a-f]+|\d+(?:[.,]\d+)*))[ a-z%°℃]*?(?:~|\.{2,3}|…|to|bis| a |至|到|-) ?([-+]?(?:0x[0-9a-f]+|\d+(?:[.,]\d+)*))([^\d]*|\s*[(;].*)$").captures(&text)?;
     Some((number(&parts[1])?, number(&parts[2])?))
 }
 
@@ -129,9 +129,22 @@ pub fn choices(cell: &str) -> Option<BTreeMap<i64, String>> {
             || choices.keys().all(|number| number.abs() < 10)
             || choices.values().any(|label| !has_digits(label))
     };
-    numbers_first(&text)
+    numbers_first(&with_spans_spelled_out(&text)?)
         .or_else(|| labels_first(&text))
         .filter(|choices| choices.len() >= 2 && !names_bits && are_words(choices))
+}
+
+/// `5-8=Timer` is four choices. `None` where the spans are too wide to be choices.
+fn with_spans_spelled_out(text: &str) -> Option<String> {
+    let (mut spelled, mut done, mut room) = (String::new(), 0, 64_u16);
+    for parts in pattern!(r"[,;\n] ?(\d+) ?(?:[-~]|\.\.+) ?(\d+) ?[=:]([^,;\n]+)").captures_iter(text) {
+        let (whole, first, last) = (parts.get(0)?, parts[1].parse::<u16>().ok()?, parts[2].parse::<u16>().ok()?);
+        room = room.checked_sub(last.checked_sub(first)?)?;
+        spelled += &text[done..whole.start()];
+        spelled.extend((first..=last).map(|number| format!(",{number}={} ({number})", parts[3].trim())));
+        done = whole.end();
+    }
+    Some(spelled + &text[done..])
 }
 
 fn numbers_first(text: &str) -> Option<BTreeMap<i64, String>> {
@@ -141,6 +154,7 @@ fn numbers_first(text: &str) -> Option<BTreeMap<i64, String>> {
     for (index, (_, digits)) in marks.iter().enumerate() {
         let end = marks.get(index + 1).map_or(text.len(), |(next, _)| next.start());
         let label = text.get(digits.end()..end)?.trim_matches(|c: char| c.is_whitespace() || ",;|/=:-".contains(c));
+        let label = if label.contains('(') { label } else { label.trim_end_matches(')') };
         if label.is_empty() || choices.insert(i64::try_from(number(digits.as_str())?).ok()?, label.to_owned()).is_some()
         {
             return None;

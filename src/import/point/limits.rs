@@ -92,10 +92,17 @@ fn stated_ends(row: &mut Candidate, evidence: &Evidence) -> Ends {
 fn shown_by(row: &Candidate, ends: Ends) -> Option<LimitsIn> {
     let draft = &row.draft;
     let ends = || ends.into_iter().flatten();
+    let width = types::with_scale(row.entry.cell(M::Type)).and_then(|(known, _)| known.width);
+    let is_past_its_width =
+        |end: Decimal| width.is_some_and(|bits| end > draft.scale.saturating_mul((1_u32 << bits).into()));
     match draft.scale.abs() {
         _ if draft.scale == Decimal::ONE || draft.kind.is_float() => None,
         _ if ends().any(|end| end.scale() > 0) => Some(LimitsIn::Unit),
-        scale if scale < Decimal::ONE => ends().any(|end| !draft.comes_near(end)).then_some(LimitsIn::Raw),
+        scale if scale < Decimal::ONE => {
+            ends().any(|end| !draft.comes_near(end) || is_past_its_width(end)).then_some(LimitsIn::Raw)
+        }
+        // No number in the register gives less than one step.
+        scale if ends().any(|end| end > Decimal::ONE && end < scale) => Some(LimitsIn::Raw),
         _ => ends().any(|end| !draft.comes_near(end.saturating_mul(draft.scale))).then_some(LimitsIn::Unit),
     }
 }

@@ -148,7 +148,8 @@ fn claims(row: &mut Candidate, context: &Context) -> Vec<Claim> {
     let unit = entry.cell(M::Unit);
     match scales::in_unit(unit) {
         Some(stated) => claim(Source::Unit, unit, stated),
-        None if cells::number(unit).is_some_and(|number| !number.is_zero()) => not_understood(row, unit),
+        None if cells::number(unit).is_some_and(|number| number.is_zero()) => {}
+        None if begins_with_a_figure(unit) => not_understood(row, unit),
         None if is_a_calculation(unit) || (scales::may_hide_a_scale(unit) && !is_float) => not_understood(row, unit),
         None => {}
     }
@@ -158,6 +159,12 @@ fn claims(row: &mut Candidate, context: &Context) -> Vec<Claim> {
         }
     }
     claims
+}
+
+/// Such as `25` and `01.c`, but not `4-20 mA`, `1/min` or `1=On`.
+fn begins_with_a_figure(unit: &str) -> bool {
+    let is_a_figure = cells::number(unit).is_some() || pattern!(r"^[-+]?\d[\d.,]* ?[^\d\s=:/~-]{1,5}$").is_match(unit);
+    is_a_figure && !scales::could_be_a_unit(unit)
 }
 
 /// Such as `Hz/256` and `°C + 40`.

@@ -41,6 +41,7 @@ fn whatever_may_change_a_row_and_is_not_understood_makes_it_doubtful() {
         ("Type,Num. decimali", "s16,1", "scale 1"),
         ("Type,K", "u16,2", "scale 2"),
         ("Type,Step", "u16,0.5", "scale 0.5"),
+        ("Type,Unit", "s16,01.c", "scale 01.c"),
         ("Type,Unit", "s16,dC", "scale dc"),
         ("Type,Unit", "u16,centivolts", "scale centivolts"),
         ("Type,Remark", "u16,podziel przez 10", "scale przez 10"),

@@ -122,3 +122,22 @@ fn worksheets_for_different_models_are_never_merged() {
     let chosen = models.import("list", &Options { sheet: Some("large".into()), ..Options::default() }).1.unwrap();
     assert_eq!(chosen.map.points.iter().map(|point| point.key.as_str()).collect::<Vec<_>>(), ["large"]);
 }
+
+#[test]
+fn limits_that_no_number_of_the_type_could_reach_are_raw() {
+    for (row, expected) in [
+        ("uint8,0.1s,1~255", "holding 0 U16 0.1 s control 0.1..25.5"),
+        ("uint8,25ms,1~20", "holding 0 U16 25 ms control 25..500"),
+        ("uint16,s,range (160-300)", "holding 0 U16 1 s control 160..300"),
+    ] {
+        assert_eq!(import(&format!("Address,Name,Type,Unit,Range\n40001,Delay,{row}")).unwrap(), [expected]);
+    }
+}
+
+#[test]
+fn choices_are_taken_whole_or_not_at_all() {
+    let labels: Vec<_> = cells::choices("0=Stop, 5-6=Timer, 9=Manual").unwrap().into_values().collect();
+    assert_eq!(labels, ["Stop", "Timer (5)", "Timer (6)", "Manual"]);
+    assert_eq!(cells::choices("0=Off, 1=Auto, 2-1000=Delay"), None);
+    assert_eq!(cells::choices("(0=Waiting, 1=OK)"), Some([(0, "Waiting".into()), (1, "OK".into())].into()));
+}
