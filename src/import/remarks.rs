@@ -80,7 +80,9 @@ pub fn in_heading(text: &str) -> Vec<Remark> {
     if text.is_empty() || number(text).is_some() {
         return Vec::new();
     }
-    let spaced = Spaced::of(text);
+    // "7.2 Registers for heating" does not speak of two registers.
+    let spaced =
+        Spaced::of(text.split_once(' ').filter(|(first, _)| is_a_section_number(first)).map_or(text, |(_, rest)| rest));
     let words = WORDS.hints.iter().filter(|(hint, _)| **hint != HintWord::Scaled);
     let mut remarks: Vec<Remark> = words
         .filter_map(|(hint, words)| {
@@ -91,9 +93,13 @@ pub fn in_heading(text: &str) -> Vec<Remark> {
     if text.contains(char::is_numeric) {
         let (is_decimal, plain) = (text.contains(['1', '１']), plain(text));
         let decimal = is_decimal.then(|| statement(text).or_else(|| figure(&plain))).flatten();
-        remarks.extend(decimal.or_else(|| other_figure(&plain)).or_else(|| ratio(&plain)));
+        remarks.extend(decimal.or_else(|| other_figure(&plain)).or_else(|| ratio(&plain)).or_else(|| tenfold(&plain)));
     }
     remarks
+}
+
+fn is_a_section_number(word: &str) -> bool {
+    word.contains('.') && word.chars().all(|c| c.is_ascii_digit() || c == '.')
 }
 
 pub fn sentences(text: &str) -> impl Iterator<Item = &str> {
@@ -203,6 +209,17 @@ fn ratio(text: &str) -> Option<Remark> {
         .then(|| Remark { hint: Hint::Figure(figure), words: parts[0].into() })
 }
 
+/// "-300 to 0 (= -30 to 0 °C)" or "70, 80 → 7, 8 °C".
+fn tenfold(text: &str) -> Option<Remark> {
+    let (raw, meant) = ["→", "->", "="].into_iter().find_map(|sign| text.split_once(sign))?;
+    let meant = pattern!(r"^(?:[-+>±~., \d]|to|bis)+([a-zµ°%℃]+)").captures(meant)?;
+    let largest = |text: &str| pattern!(r"\d+").find_iter(text).filter_map(|digits| number(digits.as_str())).max();
+    let raw = &raw[pattern!(r"(?:[-+±~., (\d]|to|bis)+$").find(raw)?.start()..];
+    let figure = largest(raw)?.checked_div(largest(&meant[0])?)?;
+    (figure > Decimal::ONE && scales::is_power_of_ten(figure) && scales::is_common_unit(&meant[1]))
+        .then(|| Remark { hint: Hint::Figure(figure), words: meant[0].trim_matches([' ', '>']).into() })
+}
+
 fn fraction(text: &str) -> Option<Remark> {
     if !text.contains(['.', ',']) {
         return None;
@@ -251,6 +268,9 @@ mod tests {
             ("100 = 1 litre", "100 = 1 litre"),
             ("With a factor of 10", "factor of 10"),
             ("In multiples of 100 W", "multiples of 100"),
+            ("Range −300–0 (= −30 to 0 °C)", "-30 to 0 °c"),
+            ("Allowed: 70,80,120 → 7,8,12 °C", "7,8,12 °c"),
+            ("7.2 Registers for heating", ""),
             ("1/16 °C", "1/16"),
             ("Shown as XXX.X", "XXX.X"),
             ("Use Write Multiple Registers", ""),

@@ -116,6 +116,11 @@ fn type_of(tokens: &[Token]) -> Option<Type> {
     if !says_something || orders.any(|other| Some(other) != order) || sizes.any(|other| Some(other) != stated) {
         return None;
     }
+    // "LSB" is no "long" with "swapped bytes", and one byte has no order.
+    let is_misread = tokens.windows(2).any(|pair| pair == [Token::Word(W::Quad), Token::Order(ByteOrder::Badc)]);
+    if is_misread || (order.is_some() && stated == Some(8) && !has(W::Text) && !has(W::Character)) {
+        return None;
+    }
     let of_kind = |kind| Some(Type { kind, order, is_sized: stated.is_some(), ..Type::default() });
     let has_sign = has(W::Signed) || has(W::Unsigned);
     if has(W::Text) || (has(W::Character) && !has_sign) {

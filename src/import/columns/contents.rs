@@ -91,7 +91,7 @@ impl<'a> Contents<'a> {
 
     pub fn may_hold_codes(&self) -> bool {
         let is_headed_as_addresses = WORDS.true_addresses.occur_in(self.heading)
-            || (self.named(M::Address) > 0.0 && !WORDS.codes.occur_in(self.heading));
+            || (WORDS.registers.occur_in(self.heading) && !WORDS.codes.occur_in(self.heading));
         self.has_headings && !is_headed_as_addresses && self.share_with_table_prefix() < 0.8
     }
 

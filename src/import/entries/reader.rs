@@ -102,6 +102,7 @@ impl<'a> Reader<'a, '_> {
                 (!is_marked || cell.is_empty() || row.filled().count() == 2)
                     && row.filled().any(|cell| cells::table_in_title(cell).is_some())
             };
+            let may_be_an_address = cell.len() < 8 && cell.contains(char::is_numeric);
             let is_a_note = || {
                 row.filled().count() == 2
                     && row.filled().flat_map(remarks::in_text).any(|remark| remark.gives_a_figure())
@@ -121,7 +122,7 @@ impl<'a> Reader<'a, '_> {
                 }
                 None if is_title => self.take_title(row),
                 None if address_column.is_none() => self.other_rows.push(row),
-                None if names_table() || is_a_note() => self.take_title(row),
+                None if names_table() || (is_a_note() && !may_be_an_address) => self.take_title(row),
                 None if cell.is_empty() || !is_marked => self.log.skip(row, say!("It has no address.")),
                 None => self.log.skip(row, say!("“{cell}” is not an address.", cell = excerpt(cell))),
             }

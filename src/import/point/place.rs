@@ -121,6 +121,10 @@ fn access(row: &mut Candidate, context: &Context) -> Access {
     }
     let section = &row.entry.section;
     match stated {
+        Some(Access::ReadWrite | Access::Write) if row.remarks.iter().any(Remark::says_read_only) => {
+            row.doubt(Aspect::Access, "read only", say!("It is listed as writable, but also says “read only”."));
+            Access::Read
+        }
         _ if row.remarks.iter().any(Remark::says_read_only) => Access::Read,
         None if row.entry.is_called_read_only() => Access::Read,
         None if row.entry.may_be_read_only() && row.draft.table.is_writable() => {

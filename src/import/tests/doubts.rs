@@ -42,6 +42,9 @@ fn whatever_may_change_a_row_and_is_not_understood_makes_it_doubtful() {
         ("Type,K", "u16,2", "scale 2"),
         ("Type,Step", "u16,0.5", "scale 0.5"),
         ("Type,Unit", "s16,01.c", "scale 01.c"),
+        ("Type", "u8 (LSB)", "type u8 (lsb)"),
+        ("Type", "uint32 LSB", "type uint32 lsb"),
+        ("Type,Access,Remark", "u16,R/W,The rotor's bit is read-only", "access read only"),
         ("Type,Unit", "s16,dC", "scale dc"),
         ("Type,Unit", "u16,centivolts", "scale centivolts"),
         ("Type,Remark", "u16,podziel przez 10", "scale przez 10"),
@@ -288,6 +291,7 @@ fn no_row_that_a_note_or_mark_may_call_read_only_can_be_written() {
 fn a_table_of_codes_frames_or_devices_is_not_taken_for_more_registers() {
     for text in [
         "Address,Name,Type\n0x1000,Command,u16\nAddress,Function code,Data,CRC16\n0x11,0x03,Start,XXXX",
+        "Address,Name,Type\n0x1000,Command,u16\nMarker,Hex,Type,Meaning\nFF,255,u16,No sensor",
         "Address,Name,Type\n0x1000,Command,u16\nSlave address,Name\n20,Pump\n21,Fan",
         "|地址|名称|类型|\n|---|---|---|\n|0x1000|命令|u16|\n\n|代码|名称|\n|---|---|\n|0x0001|正转|\n|0x0002|反转|",
         "Address,Name,Type\n0x1000,Command,u16\nCommand value,Meaning\n0x0001,Forward\n0x0002,Reverse",
