@@ -149,7 +149,8 @@ impl<'a> Reader<'a> {
         by_table
             .into_iter()
             .for_each(|(place, mut own)| point::read_limits(&mut own, &self.evidence[&place], options, log));
-        rows.iter_mut().for_each(|row| row.weigh_leftovers(&self.evidence[&row.entry.columns.place]));
+        let has_halves = rows.iter().any(|row| row.is_joined);
+        rows.iter_mut().for_each(|row| row.weigh_leftovers(&self.evidence[&row.entry.columns.place], has_halves));
         neighbours::doubt_strays(&mut rows);
         let mut rows = neighbours::without_overlaps(rows, log);
         neighbours::give_own_keys(&mut rows);

@@ -8,13 +8,13 @@ use crate::import::meaning::{Meaning as M, letter};
 use crate::import::remarks::{Hint, Remark};
 use crate::import::row::{CELL_LIMIT, COLUMN_LIMIT};
 use crate::import::scales::{self, Scale};
-use crate::import::words::HintWord;
+use crate::import::words::{HintWord, WORDS};
 use crate::import::{cells, types};
 use crate::map::Kind;
 use crate::text::excerpt;
 use rust_decimal::Decimal;
 
-pub fn weigh(row: &mut Candidate, evidence: &Evidence) {
+pub fn weigh(row: &mut Candidate, evidence: &Evidence, list_has_halves: bool) {
     let entry = row.entry;
     if entry.row.is_cut {
         let why = say!(
@@ -44,7 +44,7 @@ pub fn weigh(row: &mut Candidate, evidence: &Evidence) {
     }
     let around = entry.section.remarks.iter().chain(entry.notes.iter()).chain(&entry.columns.remarks);
     let objections = around
-        .filter(|remark| speaks_of(row, remark))
+        .filter(|remark| speaks_of(row, remark, list_has_halves))
         .filter_map(|remark| Some((objection(row, remark)?, &remark.words)));
     if let Some((aspect, words)) = objections.into_iter().find(|(aspect, _)| !row.is_doubted(*aspect)) {
         row.doubt(
@@ -89,7 +89,7 @@ fn weigh_stray_figures(row: &mut Candidate, evidence: &Evidence) {
 }
 
 /// A row's own cells go before what is said of many.
-fn speaks_of(row: &Candidate, remark: &Remark) -> bool {
+fn speaks_of(row: &Candidate, remark: &Remark, list_has_halves: bool) -> bool {
     match remark.hint {
         Hint::Statement(_) | Hint::Figure(_) | Hint::Word(HintWord::Scaled) => {
             let is_outspoken = remark.gives_a_figure() && scales::is_temperature(&row.draft.unit);
@@ -97,6 +97,11 @@ fn speaks_of(row: &Candidate, remark: &Remark) -> bool {
                 && !row.is_coded
                 && !row.draft.kind.is_float()
                 && (is_outspoken || !row.entry.columns.states_scales)
+        }
+        // Some devices give a long value one address, so a step of one is not enough to rule it out.
+        Hint::Word(HintWord::Long) if row.entry.step == Some(1) => {
+            let takes_two_addresses = list_has_halves || WORDS.registers.occur_in(&remark.words);
+            !row.is_typed && !takes_two_addresses
         }
         Hint::Word(HintWord::Signed | HintWord::Float | HintWord::Long | HintWord::Bcd) => !row.is_typed,
         _ => false,

@@ -99,8 +99,8 @@ impl<'a> Candidate<'a> {
     }
 
     /// Once its scale and limits are known: whether anything else in or around the row speaks against them.
-    pub fn weigh_leftovers(&mut self, evidence: &Evidence) {
-        leftovers::weigh(self, evidence);
+    pub fn weigh_leftovers(&mut self, evidence: &Evidence, list_has_halves: bool) {
+        leftovers::weigh(self, evidence, list_has_halves);
     }
 
     fn name(&mut self) {

@@ -45,6 +45,7 @@ fn whatever_may_change_a_row_and_is_not_understood_makes_it_doubtful() {
         ("Type", "u8 (LSB)", "type u8 (lsb)"),
         ("Type", "uint32 LSB", "type uint32 lsb"),
         ("Type,Access,Remark", "u16,R/W,The rotor's bit is read-only", "access read only"),
+        ("Type,Remark", "u16,D15-D8 hour and D7-D0 minute", "type d 15 d 8"),
         ("Type,Unit", "s16,dC", "scale dc"),
         ("Type,Unit", "u16,centivolts", "scale centivolts"),
         ("Type,Remark", "u16,podziel przez 10", "scale przez 10"),
@@ -299,6 +300,18 @@ fn a_table_of_codes_frames_or_devices_is_not_taken_for_more_registers() {
         let map = imported(text, &Options { table: Some(Table::Holding), ..Options::default() }).map;
         let writable = map.points.iter().filter(|point| point.require_writable().is_ok());
         assert_eq!(writable.map(|point| point.block.start).collect::<Vec<_>>(), [0x1000], "{text}");
+    }
+}
+
+#[test]
+fn a_note_on_long_values_spares_a_row_that_has_no_room_for_one() {
+    for (note, more_rows, is_doubted) in [
+        ("The example reads two registers", "", false),
+        ("Totals have 32 bits", "\n30003,Energy L\n30004,Energy H", false),
+        ("Values have 32 bits", "", true),
+    ] {
+        let text = format!("{note}\nAddress,Name\n30001,a\n30002,b{more_rows}");
+        assert_eq!(import(&text).unwrap()[0].ends_with('?'), is_doubted, "{text}");
     }
 }
 
