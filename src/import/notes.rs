@@ -56,35 +56,54 @@ pub enum ReadOnly {
 
 impl ReadOnly {
     pub fn in_title(title: &str) -> Option<Self> {
-        let says_so = |text: &str| remarks::in_heading(text).iter().find(|own| own.says_read_only()).cloned();
-        let Some(said) = says_so(title) else { return may_limit_writing(title).then_some(Self::Unclear) };
-        // "Not writable" has a hedge and a word for writing of its own.
-        let rest = |text: &str| Spaced(Spaced::of(text).0.replace(&said.words, " "));
-        let also_says_writable = |text: &str| WORDS.writing_words.find(&rest(text)).is_some();
-        if WORDS.hedges.find(&rest(title)).or(WORDS.looking_back.find(&rest(title))).is_some() {
+        if !says_read_only(title) {
+            return may_limit_writing(title).then_some(Self::Unclear);
+        }
+        if also_has(title, &WORDS.hedges) || also_has(title, &WORDS.looking_back) {
             return Some(Self::Unclear);
+        }
+        let names_writable_rows = also_has(title, &WORDS.writing_words);
+        if names_writable_rows && is_only_about_inputs(title) {
+            return Some(Self::Addresses(Vec::new()));
         }
         let plain = plain(title);
         let clauses = remarks::sentences(&plain).flat_map(|sentence| sentence.split(','));
         let (own, others): (Vec<&str>, Vec<&str>) =
-            clauses.filter(|clause| has_digits(clause)).partition(|clause| says_so(clause).is_some());
+            clauses.filter(|clause| has_digits(clause)).partition(|clause| says_read_only(clause));
         let spans: Vec<_> = own.iter().flat_map(|clause| spans_in(clause)).collect();
-        let is_accounted_for = |clause: &&str| pattern!(r"\d+").find_iter(clause).count() == 2 * spans_in(clause).len();
-        let are_the_others_writable = others.iter().all(|clause| WORDS.writable_titles.occur_in(clause));
-        let mut its_sentences = remarks::sentences(&plain).filter(|sentence| says_so(sentence).is_some());
-        let is_about_inputs =
-            its_sentences.all(|own| cells::table_in_title(own).is_some_and(|table| !table.is_writable()));
-        Some(match () {
-            _ if also_says_writable(title) && is_about_inputs => Self::Addresses(Vec::new()),
-            _ if own.iter().any(|clause| also_says_writable(clause)) => Self::Unclear,
-            _ if spans.is_empty() && also_says_writable(title) => Self::Unclear,
-            _ if spans.is_empty() && others.iter().all(|clause| spans_in(clause).is_empty()) => Self::ItsRows,
-            _ if own.iter().all(is_accounted_for) && are_the_others_writable && !spans.is_empty() => {
-                Self::Addresses(spans)
-            }
-            _ => Self::Unclear,
-        })
+        if spans.is_empty() {
+            let is_about_some_rows = names_writable_rows || own.iter().chain(&others).any(|own| names_an_address(own));
+            return Some(if is_about_some_rows { Self::Unclear } else { Self::ItsRows });
+        }
+        let is_all_understood = own.iter().all(|clause| has_only_read_only_spans(clause))
+            && others.iter().all(|clause| WORDS.writable_titles.occur_in(clause));
+        Some(if is_all_understood { Self::Addresses(spans) } else { Self::Unclear })
     }
+}
+
+fn says_read_only(text: &str) -> bool {
+    remarks::in_heading(text).iter().any(Remark::says_read_only)
+}
+
+/// Apart from its words for "read only": "not writable" has a hedge and a word for writing of its own.
+fn also_has(text: &str, words: &Words) -> bool {
+    let said = remarks::in_heading(text).into_iter().filter(Remark::says_read_only);
+    words.find(&Spaced(said.fold(Spaced::of(text).0, |rest, said| rest.replace(&said.words, " ")))).is_some()
+}
+
+fn is_only_about_inputs(title: &str) -> bool {
+    let mut own = remarks::sentences(title).filter(|sentence| says_read_only(sentence));
+    own.all(|sentence| cells::table_in_title(sentence).is_some_and(|table| !table.is_writable()))
+}
+
+fn names_an_address(clause: &str) -> bool {
+    let mut before_numbers = pattern!(r"([^\s\d]+) ?\d").captures_iter(clause);
+    !spans_in(clause).is_empty()
+        || before_numbers.any(|parts| WORDS.registers.occur_in(&parts[1]) || WORDS.true_addresses.occur_in(&parts[1]))
+}
+
+fn has_only_read_only_spans(clause: &str) -> bool {
+    pattern!(r"\d+").find_iter(clause).count() == 2 * spans_in(clause).len() && !also_has(clause, &WORDS.writing_words)
 }
 
 /// "Only register 10 can be written".
@@ -139,6 +158,7 @@ mod tests {
             ("Register 40010 is writable. All other registers are read only.", ReadOnly::Unclear),
             ("Only register 40010 can be written", ReadOnly::Unclear),
             ("Input registers are read only. Holding registers are read/write.", ReadOnly::Addresses(vec![])),
+            ("Register 40010 is read only", ReadOnly::Unclear),
             ("The registers above are read only", ReadOnly::Unclear),
         ] {
             assert_eq!(ReadOnly::in_title(title), Some(meant), "{title}");
