@@ -108,6 +108,12 @@ pub fn range(cell: &str) -> Option<(Decimal, Decimal)> {
     Some((number(&parts[1])?, number(&parts[2])?))
 }
 
+/// Limits that end a text, as in "Fan speed. Range 0–100". What follows them may allow more: "Range 1–120; 0: off".
+pub fn named_range(text: &str) -> Option<(Decimal, Decimal)> {
+    let parts = pattern!(r"(?:^|[.,;] )((?i:range|bereich|plage|rango):? -?\d+\D{1,5}\d+)\D{0,6}$").captures(text)?;
+    range(&parts[1])
+}
+
 /// Such as `±100` or `0.0~P0.10`.
 pub fn is_an_unread_range(cell: &str) -> bool {
     pattern!(r"^(?:[±≤≥<>]=? ?-?\d|[\[(] ?-?[\d.]+ ?[,;] ?-?\d|-?\d[\w.]* ?[~～÷]|(?i:max|min)\.? ?-?\d|\d+, ?\d+ ?~)")
@@ -123,7 +129,7 @@ pub fn choices(cell: &str) -> Option<BTreeMap<i64, String>> {
     }
     let text = cell.replace(['"', '{', '}'], "").replace(['：', '＝'], ":").replace(['，', '；', '、'], ",");
     // "Bit 0: running, bit 1: fault" is no list of values, and nor is "0 = 0 V, 1000 = 10 V".
-    let names_bits = Spaced::of(&text).0.contains(" bit ");
+    let names_bits = WORDS.bit_fields.occur_in(&text);
     let are_words = |choices: &BTreeMap<i64, String>| {
         choices.len() > 2
             || choices.keys().all(|number| number.abs() < 10)

@@ -58,6 +58,7 @@ pub struct Vocabulary {
     pub yes: Words,
     pub no: Words,
     pub reserved: Words,
+    pub bit_fields: Words,
     pub ditto: Words,
     pub units: Words,
     pub fine_units: Words,

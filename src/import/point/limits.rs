@@ -78,7 +78,15 @@ fn stated_ends(row: &mut Candidate, evidence: &Evidence) -> Ends {
             say!("Its limit “{cell}” is not understood, so it has none.", cell = excerpt(cell)),
         );
     }
-    let as_a_range = || [M::Range, M::Unit].into_iter().find_map(|meaning| cells::range(entry.cell(meaning)));
+    // Beside a factor, nothing says whether a range in a sentence comes before it or after.
+    let in_text = || {
+        let texts = [M::Description, M::Remark].into_iter().flat_map(|meaning| entry.cells(meaning));
+        texts
+            .filter(|_| row.draft.role != Role::Reading && row.draft.scale == Decimal::ONE)
+            .find_map(cells::named_range)
+    };
+    let as_a_range =
+        || [M::Range, M::Unit].into_iter().find_map(|meaning| cells::range(entry.cell(meaning))).or_else(in_text);
     match [M::Min, M::Max].map(|meaning| cells::number(entry.cell(meaning))) {
         [None, None] => as_a_range()
             .filter(|(low, high)| low != high)

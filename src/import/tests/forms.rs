@@ -135,9 +135,17 @@ fn limits_that_no_number_of_the_type_could_reach_are_raw() {
 }
 
 #[test]
+fn a_range_in_a_description_limits_what_is_written() {
+    let points = import("Address,Name,Type,Access,Description\n40001,Speed,u16,W,Fan speed. Range 0–100");
+    assert_eq!(points.unwrap(), ["holding 0 U16 1 command 0..100"]);
+    assert_eq!(cells::named_range("Integral time. Range 1–120; 0: off"), None);
+}
+
+#[test]
 fn choices_are_taken_whole_or_not_at_all() {
     let labels: Vec<_> = cells::choices("0=Stop, 5-6=Timer, 9=Manual").unwrap().into_values().collect();
     assert_eq!(labels, ["Stop", "Timer (5)", "Timer (6)", "Manual"]);
+    assert_eq!(cells::choices("Fault flags. 0: no fault, 1: fault"), None);
     assert_eq!(cells::choices("0=Off, 1=Auto, 2-1000=Delay"), None);
     assert_eq!(cells::choices("(0=Waiting, 1=OK)"), Some([(0, "Waiting".into()), (1, "OK".into())].into()));
 }
