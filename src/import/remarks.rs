@@ -89,7 +89,9 @@ pub fn in_heading(text: &str) -> Vec<Remark> {
             Some(Remark { hint: Hint::Word(*hint), words: words.find(&spaced)?.needle.trim().into() })
         })
         .collect();
-    remarks.extend(order(&spaced).into_iter().flat_map(|_| orders(text)));
+    if order(&spaced).is_some() {
+        remarks.extend(orders(text));
+    }
     if text.contains(char::is_numeric) {
         let (is_decimal, plain) = (text.contains(['1', '１']), plain(text));
         let decimal = is_decimal.then(|| statement(text).or_else(|| figure(&plain))).flatten();
@@ -260,6 +262,7 @@ mod tests {
             ("Debounce time (in 100us)", "in 100us"),
             ("In tenths of a degree", "tenth"),
             ("With an offset of 40", "offset of 40"),
+            ("Sent word swapped", "swap word swapped"),
             ("Sent as CDAB", "cdab"),
             ("4000H = 100%", "4000h = 100%"),
             ("±10000 = ±100%", "10000 = ±100%"),

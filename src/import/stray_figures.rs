@@ -1,7 +1,6 @@
 //! Powers of ten in a row's text that nothing accounts for. They may give a scale, in words of any language.
 
 use super::entries::Entry;
-use super::meaning::Meaning as M;
 use super::scales;
 use super::words::{Spaced, WORDS};
 use std::collections::HashSet;
@@ -10,7 +9,7 @@ use std::collections::HashSet;
 pub struct Counters(HashSet<String>);
 
 fn texts_with_numbers<'a>(entry: &Entry<'a>) -> impl Iterator<Item = &'a str> {
-    let own = [M::Name, M::Description, M::Remark].into_iter().flat_map(|meaning| entry.cells(meaning));
+    let own = entry.texts();
     own.chain(entry.continued.iter().copied()).filter(|text| text.contains(char::is_numeric))
 }
 

@@ -12,6 +12,7 @@ use super::notes;
 use super::remarks::Remark;
 use super::row::Row;
 use super::section::Section;
+use super::types;
 use super::words::WORDS;
 use crate::modbus::Table;
 use rust_decimal::Decimal;
@@ -48,6 +49,21 @@ impl<'a> Entry<'a> {
         own.map(|(_, cell)| cell.as_str()).filter(|cell| !cells::is_blank(cell))
     }
 
+    /// Its descriptions and remarks.
+    pub fn comments(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.cells(M::Description).chain(self.cells(M::Remark))
+    }
+
+    /// Its names and comments.
+    pub fn texts(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.cells(M::Name).chain(self.comments())
+    }
+
+    /// In bits, where its type is narrower than a register.
+    pub fn width(&self) -> Option<u8> {
+        types::with_scale(self.cell(M::Type))?.0.width
+    }
+
     pub fn name(&self) -> Option<&'a str> {
         self.cells(M::Name).chain(self.cells(M::Description)).next()
     }
@@ -77,10 +93,9 @@ impl<'a> Entry<'a> {
 
     /// By its title, a note on its address, or a mark in its text.
     pub fn is_called_read_only(&self) -> bool {
-        let mut texts = [M::Name, M::Description, M::Remark].into_iter().flat_map(|meaning| self.cells(meaning));
         self.section.says_read_only()
             || self.read_only_spans().any(|span| self.lies_in(span))
-            || texts.any(notes::has_read_only_mark)
+            || self.texts().any(notes::has_read_only_mark)
     }
 
     fn lies_in(&self, span: &RangeInclusive<u32>) -> bool {

@@ -71,18 +71,22 @@ impl<'a> Reader<'a, '_> {
         let is_first = self.titles.is_empty() && !self.entries.is_empty();
         self.section = Rc::new(if is_first { self.section.under(row) } else { self.section.and_under(row) });
         self.titles.push(row);
-        for (cell, read_only) in row.filled().filter_map(|cell| Some((cell, ReadOnly::in_title(cell)?))) {
-            let Some(last) = self.entries.last().map(|above| Rc::clone(&above.section)) else { continue };
-            let is_about_all_above = WORDS.looking_back.occur_in(cell);
-            if let ReadOnly::Addresses(spans) = read_only {
-                self.late_spans.extend(spans.into_iter().map(|span| (self.entries.len(), span)));
-                self.late_spans.truncate(MOST_REMARKS);
-            } else if is_about_all_above || notes::may_look_back(cell) {
-                let is_meant = |above: &&mut Entry| is_about_all_above || Rc::ptr_eq(&above.section, &last);
-                let unmarked = self.entries.iter_mut().rev().take_while(|above| !above.is_above_read_only_note);
-                unmarked.take_while(is_meant).for_each(|above| above.is_above_read_only_note = true);
-                Rc::make_mut(&mut self.section).doubt_its_read_only();
-            }
+        row.filled().for_each(|cell| self.doubt_rows_above(cell));
+    }
+
+    /// A note that says "read only" may mean the rows before it.
+    fn doubt_rows_above(&mut self, cell: &str) {
+        let Some(last) = self.entries.last().map(|above| Rc::clone(&above.section)) else { return };
+        let Some(read_only) = ReadOnly::in_title(cell) else { return };
+        let is_about_all_above = WORDS.looking_back.occur_in(cell);
+        if let ReadOnly::Addresses(spans) = read_only {
+            self.late_spans.extend(spans.into_iter().map(|span| (self.entries.len(), span)));
+            self.late_spans.truncate(MOST_REMARKS);
+        } else if is_about_all_above || notes::may_look_back(cell) {
+            let is_meant = |above: &&mut Entry| is_about_all_above || Rc::ptr_eq(&above.section, &last);
+            let unmarked = self.entries.iter_mut().rev().take_while(|above| !above.is_above_read_only_note);
+            unmarked.take_while(is_meant).for_each(|above| above.is_above_read_only_note = true);
+            Rc::make_mut(&mut self.section).doubt_its_read_only();
         }
     }
 

@@ -12,7 +12,7 @@ use super::words::{Spaced, WORDS, Words};
 use super::{cells, scales, types};
 use crate::map::{ByteOrder, Role};
 use crate::text::Text;
-use parts::{differ_only_in_part, is_a_byte, may_be_parts_of_one};
+use parts::{differ_only_in_part, may_be_parts_of_one};
 use rust_decimal::Decimal;
 
 struct Half {
@@ -40,13 +40,7 @@ fn half_in(name: &str) -> Option<Half> {
 }
 
 fn half_of(row: &Candidate) -> Option<Half> {
-    let in_remark = || {
-        row.entry
-            .cells(Meaning::Description)
-            .chain(row.entry.cells(Meaning::Remark))
-            .filter(|cell| cell.len() < 20)
-            .find_map(half_in)
-    };
+    let in_remark = || row.entry.comments().filter(|cell| cell.len() < 20).find_map(half_in);
     half_in(&row.draft.label)
         .or_else(|| in_remark().filter(|half| half.is_plain).map(|half| Half { stem: row.draft.label.clone(), ..half }))
 }
@@ -94,9 +88,10 @@ fn doubt_both<'a>(rows: [&mut Candidate<'a>; 2], words: &str, why: &Text) {
 
 /// Halves that are bytes, or count to 9999, in thousands or in units of their own, are no two words of one number.
 fn are_decimal_halves(high: &Candidate, low: &Candidate) -> bool {
-    let in_remarks = [Meaning::Description, Meaning::Remark].into_iter().flat_map(|meaning| low.entry.cells(meaning));
+    let in_remarks = low.entry.comments();
     let mut highest = low.entry.highest().into_iter().chain(in_remarks.filter_map(cells::range).map(|(_, high)| high));
-    let stops_early = highest.any(|highest| highest > Decimal::ZERO && highest < i16::MAX.into()) || is_a_byte(low);
+    let stops_early =
+        highest.any(|highest| highest > Decimal::ZERO && highest < i16::MAX.into()) || low.entry.width().is_some();
     let says_thousands = |remark: &Remark| matches!(remark.hint, Hint::Figure(figure) if figure >= 1000.into() && scales::is_power_of_ten(figure));
     let [one, other] =
         [high, low].map(|row| (&row.draft.unit, scales::in_unit(row.entry.cell(Meaning::Unit)).is_some()));

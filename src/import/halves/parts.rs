@@ -31,14 +31,11 @@ pub fn may_be_parts_of_one(first: &Candidate, second: &Candidate) -> bool {
         && could_be_a_part(second)
 }
 
-pub fn is_a_byte(row: &Candidate) -> bool {
-    types::with_scale(row.entry.cell(Meaning::Type)).is_some_and(|(known, _)| known.width.is_some())
-}
-
 /// A byte and a choice are each a whole value.
 fn could_be_a_part(row: &Candidate) -> bool {
+    let is_a_byte = row.entry.width().is_some();
     let has_choices = row.entry.row.filled().any(|cell| cells::choices(cell).is_some());
-    types::sign_of(row.draft.kind).is_some() && !(row.is_coded || row.is_reserved() || is_a_byte(row) || has_choices)
+    types::sign_of(row.draft.kind).is_some() && !(row.is_coded || row.is_reserved() || is_a_byte || has_choices)
 }
 
 /// Whether what differs stands beside a word such as "word" or "bits", and says no more than which part it is.

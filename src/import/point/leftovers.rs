@@ -71,7 +71,7 @@ fn weigh_converted_unit(row: &mut Candidate) {
         return;
     }
     let larger = unit.strip_prefix('m').map_or_else(|| format!("k{unit}"), str::to_owned);
-    let texts = [M::Name, M::Description, M::Remark].into_iter().flat_map(|meaning| entry.cells(meaning));
+    let texts = entry.texts();
     if texts.flat_map(|text| text.split(|c: char| !c.is_alphabetic())).any(|word| word == larger) {
         let why = say!("Its unit is {unit}, but its factor may give {larger}.", unit, larger);
         row.doubt(Aspect::Scale, &format!("{unit} or {larger}"), why);
@@ -173,10 +173,7 @@ fn weigh_other_places(row: &mut Candidate) {
         row.doubt(Aspect::Address, &column.heading, why);
     }
     let is_a_whole_register = row.draft.kind == Kind::Flag && row.draft.bits.is_none() && !row.draft.table.holds_bits();
-    let mut texts = [M::Name, M::Description, M::Remark]
-        .into_iter()
-        .flat_map(|meaning| entry.cells(meaning))
-        .filter(|_| is_a_whole_register);
+    let mut texts = entry.texts().filter(|_| is_a_whole_register);
     if let Some(words) = texts.find_map(|cell| pattern!(r"(?i)\bbit ?\d+").find(cell)).map(|words| words.as_str()) {
         row.doubt(Aspect::Address, words, say!("It says “{words}”, which may change how it is read.", words));
     }

@@ -80,7 +80,7 @@ fn stated_ends(row: &mut Candidate, evidence: &Evidence) -> Ends {
     }
     // Beside a factor, nothing says whether a range in a sentence comes before it or after.
     let in_text = || {
-        let texts = [M::Description, M::Remark].into_iter().flat_map(|meaning| entry.cells(meaning));
+        let texts = entry.comments();
         texts
             .filter(|_| row.draft.role != Role::Reading && row.draft.scale == Decimal::ONE)
             .find_map(cells::named_range)
@@ -100,9 +100,8 @@ fn stated_ends(row: &mut Candidate, evidence: &Evidence) -> Ends {
 fn shown_by(row: &Candidate, ends: Ends) -> Option<LimitsIn> {
     let draft = &row.draft;
     let ends = || ends.into_iter().flatten();
-    let width = types::with_scale(row.entry.cell(M::Type)).and_then(|(known, _)| known.width);
     let is_past_its_width =
-        |end: Decimal| width.is_some_and(|bits| end > draft.scale.saturating_mul((1_u32 << bits).into()));
+        |end: Decimal| row.entry.width().is_some_and(|bits| end > draft.scale.saturating_mul((1_u32 << bits).into()));
     match draft.scale.abs() {
         _ if draft.scale == Decimal::ONE || draft.kind.is_float() => None,
         _ if ends().any(|end| end.scale() > 0) => Some(LimitsIn::Unit),

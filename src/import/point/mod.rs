@@ -72,10 +72,7 @@ impl<'a> Candidate<'a> {
         let free_text = [M::Name, M::Description, M::Remark, M::Unit, M::Range, M::Default]
             .into_iter()
             .flat_map(|meaning| entry.cells(meaning));
-        let steps = [M::Description, M::Remark]
-            .into_iter()
-            .flat_map(|meaning| entry.cells(meaning))
-            .filter_map(remarks::step_alone);
+        let steps = entry.comments().filter_map(remarks::step_alone);
         let mut candidate = Self {
             entry,
             index,

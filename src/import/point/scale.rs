@@ -163,8 +163,7 @@ fn claims(row: &mut Candidate, context: &Context) -> Vec<Claim> {
 
 /// Such as `25` and `01.c`, but not `4-20 mA`, `1/min` or `1=On`.
 fn begins_with_a_figure(unit: &str) -> bool {
-    let is_a_figure = cells::number(unit).is_some() || pattern!(r"^[-+]?\d[\d.,]* ?[^\d\s=:/~-]{1,5}$").is_match(unit);
-    is_a_figure && !scales::could_be_a_unit(unit)
+    cells::number(unit).is_some() || pattern!(r"^[-+]?\d[\d.,]* ?[^\d\s=:/~-]{1,5}$").is_match(unit)
 }
 
 /// Such as `Hz/256` and `°C + 40`.

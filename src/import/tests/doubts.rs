@@ -46,6 +46,7 @@ fn whatever_may_change_a_row_and_is_not_understood_makes_it_doubtful() {
         ("Type", "uint32 LSB", "type uint32 lsb"),
         ("Type,Access,Remark", "u16,R/W,The rotor's bit is read-only", "access read only"),
         ("Type,Remark", "u16,D15-D8 hour and D7-D0 minute", "type d 15 d 8"),
+        ("Type,Unit", "s16,２５\n40002,b,s16,V\n40003,c,s16,A", "scale ２５"),
         ("Type,Unit", "s16,dC", "scale dc"),
         ("Type,Unit", "u16,centivolts", "scale centivolts"),
         ("Type,Remark", "u16,podziel przez 10", "scale przez 10"),
